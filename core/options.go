@@ -1,0 +1,105 @@
+package core
+
+import (
+	"time"
+
+	"github.com/fsqp/fsqp/lpbackend"
+	"github.com/fsqp/fsqp/qpbackend"
+)
+
+// Options control a solve. The zero value of every field selects its default.
+// Solves that run at the same time may share one Options.
+type Options struct {
+	// Method is Tuned or Paper. The default is Tuned.
+	Method Method
+	// Hessian selects the source of second derivatives. By default the tuned
+	// method takes the problem's own if it has them, and otherwise BFGS, or
+	// LBFGS on a large sparse problem. The paper's method never takes the
+	// problem's own by default.
+	Hessian Hessian
+	// LP and QP solve the subproblems. By default they are chosen by the
+	// problem's size and sparsity.
+	LP lpbackend.Backend
+	QP qpbackend.Backend
+
+	// Tolerance is the largest KKT error of an Optimal point. The default is
+	// 1e-8, or 1e-6 with finite differences.
+	Tolerance float64
+	// FeasibilityTolerance is the largest violation of an Optimal point. The
+	// default is 1e-8.
+	FeasibilityTolerance float64
+	// AcceptableFactor multiplies both tolerances to give those of an Acceptable
+	// point. The default is 100.
+	AcceptableFactor float64
+	// MaxIterations limits the number of steps. The default is 3000. A negative
+	// value allows none.
+	MaxIterations int
+	// TimeLimit limits the solve's wall-clock time. The default is no limit.
+	TimeLimit time.Duration
+
+	// Alpha is the paper's α, in (0, ½): the share of the predicted decrease
+	// that a step must achieve. The default is 0.25 for Paper and 1e-4 for Tuned.
+	Alpha float64
+	// Gamma is γ, in (0, 1): a refused step is cut by this factor, and by more
+	// in the tuned method if interpolation says so. The default is 0.5.
+	Gamma float64
+	// Tau is τ, in (2, 3): the paper's correction aims ‖d0‖^τ inside the
+	// constraints. The default is 2.5. The tuned method does not use it.
+	Tau float64
+	// Penalty is c0, the first penalty parameter. The default is 100 for Paper;
+	// the tuned method takes it from the first multipliers.
+	Penalty float64
+	// Beta is β, the bound on ‖d0‖∞. The default is 10 for Paper. In the tuned
+	// method it is only the first bound, by default 10·max(1, ‖x0‖∞).
+	Beta float64
+	// Sigma is σ <= β, the bound on ‖d‖∞ in the LP. The default is β for Paper
+	// and 0.9β for Tuned, which keeps the ratio as β changes.
+	Sigma float64
+	// StepTolerance ends the paper's method once ‖d0‖ is no larger. The default
+	// is 1e-8.
+	StepTolerance float64
+	// InitialHessian is b in the first quasi-Newton matrix B0 = bI. The default
+	// is 1.
+	InitialHessian float64
+	// NoCorrection leaves out Step 4, so that d1 = 0.
+	NoCorrection bool
+	// Memory is the number of steps that LBFGS remembers. The default is 6.
+	Memory int
+
+	// Workers is the number of goroutines that compute finite differences. Above
+	// the default of 1, the problem's functions must be safe for concurrent use.
+	Workers int
+
+	// WarmStart, if not nil, is the result of a similar problem of the same
+	// size. Its point and multipliers replace the problem's own start.
+	WarmStart *Result
+
+	// Callback, if not nil, sees the start and each iteration. To end the solve
+	// from it, cancel the context.
+	Callback func(Iteration)
+	// ObserveLP and ObserveQP, if not nil, see each subproblem before it is
+	// solved. They must not modify or keep it.
+	ObserveLP func(*lpbackend.Problem)
+	ObserveQP func(*qpbackend.Problem)
+	// ProfileLabels sets the pprof labels "phase" and "backend" on the goroutine
+	// while the solve runs.
+	ProfileLabels bool
+}
+
+// Method selects the policies of the SQP loop.
+type Method int
+
+const (
+	Tuned Method = iota // the paper's loop with the policies that solve most
+	Paper               // Wang and Huang's method as published
+)
+
+// Hessian selects the source of the QP's matrix B.
+type Hessian int
+
+const (
+	AutoHessian Hessian = iota // see Options.Hessian
+	Exact                      // Problem.Hessian, made convex where it is not
+	BFGS                       // Powell's damped BFGS update of a dense matrix
+	LBFGS                      // the same, from the last few steps only
+)

@@ -1,0 +1,49 @@
+package core
+
+import "github.com/fsqp/fsqp/sparse"
+
+// Problem is the smooth nonlinear program
+//
+//	min f(x)  subject to  RowLower <= c(x) <= RowUpper,  Lower <= x <= Upper.
+//
+// The functions must not modify or keep their arguments, other than to fill
+// dst. They are only called within the bounds. Where one is undefined it should
+// give NaN or an infinity.
+type Problem struct {
+	// Start is the starting point. Its length is the number of variables, n.
+	Start []float64
+	// StartDuals, if not nil, estimates the multipliers of the rows.
+	StartDuals []float64
+
+	// Lower and Upper bound the variables, with infinities where there is no
+	// bound. A nil slice leaves that side open for all of them.
+	Lower, Upper []float64
+	// RowLower and RowUpper limit the m rows of c in the same way. Equal limits
+	// make an equality.
+	RowLower, RowUpper []float64
+
+	// Objective is f. If it is nil, any feasible point is a solution.
+	Objective func(x []float64) float64
+	// Maximize asks for the largest f instead of the smallest.
+	Maximize bool
+	// Gradient sets dst to ∇f(x). If it is nil, finite differences are used.
+	Gradient func(dst, x []float64)
+
+	// Constraints sets dst to c(x).
+	Constraints func(dst, x []float64)
+	// Jacobian sets dst to the Jacobian of c: all m×n entries row by row, or
+	// those of JacobianPattern in its order. dst arrives zeroed. If Jacobian is
+	// nil, finite differences are used.
+	Jacobian        func(dst, x []float64)
+	JacobianPattern *sparse.Matrix
+
+	// Hessian sets dst to weight·∇²f(x) − Σ y[i]·∇²cᵢ(x): an n×n matrix row by
+	// row, of which only the lower triangle is read, or the entries of
+	// HessianPattern, a lower triangle, in its order. dst arrives zeroed. If
+	// Hessian is nil, a quasi-Newton approximation is used.
+	Hessian        func(dst, x []float64, weight float64, y []float64)
+	HessianPattern *sparse.Matrix
+
+	// VariableNames and RowNames, if not nil, are used in messages.
+	VariableNames, RowNames []string
+}

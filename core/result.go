@@ -1,0 +1,110 @@
+package core
+
+import "time"
+
+// Status says how a solve ended. The zero value is none of these.
+type Status int
+
+const (
+	// Optimal means that the returned point is feasible and meets the KKT
+	// conditions, both checked on the unscaled problem.
+	Optimal Status = iota + 1
+	// Acceptable means the same to the looser tolerances of
+	// Options.AcceptableFactor, when no further progress could be made.
+	Acceptable
+	// Infeasible means that the violation is at a local minimum above the
+	// tolerance. A feasible point may exist elsewhere.
+	Infeasible
+	// Unbounded means that the objective passed every limit at feasible points.
+	Unbounded
+	// IterationLimit means that Options.MaxIterations was reached.
+	IterationLimit
+	// TimeLimit means that Options.TimeLimit or the context's deadline passed.
+	TimeLimit
+	// Stalled means that no step made progress.
+	Stalled
+	// EvaluationError means that a function is undefined at and near the start.
+	EvaluationError
+	// Cancelled means that the context was cancelled.
+	Cancelled
+)
+
+// Result is the outcome of a solve. Whatever the status, it holds the best point
+// found.
+type Result struct {
+	Status Status
+	// Message says why the solve ended and, unless it is Optimal, what to try.
+	Message string
+
+	X         []float64
+	Objective float64
+	RowValues []float64 // c(X)
+	// Duals and BoundDuals are y and z in ∇f = Jᵀy + z. When minimising they are
+	// >= 0 at a lower limit and <= 0 at an upper one; maximising reverses that.
+	Duals, BoundDuals []float64
+	Residuals         Residuals
+	// ViolatedRows lists the rows that X breaks by more than the feasibility
+	// tolerance, the worst first.
+	ViolatedRows []int
+
+	Iterations  int
+	Evaluations Evaluations
+	LP, QP      BackendUse
+	Hessian     Hessian // the kind that was used
+	Times       Times
+}
+
+// Residuals measure how far a point and its multipliers are from the KKT
+// conditions of the unscaled problem.
+type Residuals struct {
+	// Violation is the largest breach of a row or bound, each relative to
+	// max(1, |its limit|).
+	Violation float64
+	// Stationarity is ‖∇f − Jᵀy − z‖∞ relative to max(1, ‖∇f‖∞).
+	Stationarity float64
+	// Complementarity is the largest product of a multiplier and the distance,
+	// capped at 1, to the limit that its sign names, relative to max(1, ‖∇f‖∞).
+	Complementarity float64
+}
+
+// KKT returns the KKT error, the larger of Stationarity and Complementarity.
+func (r Residuals) KKT() float64 { return max(r.Stationarity, r.Complementarity) }
+
+// Evaluations counts the calls of each of a problem's functions, including
+// those of the arc search and of finite differences.
+type Evaluations struct {
+	Objective, Gradient, Constraints, Jacobian, Hessian int
+}
+
+// BackendUse records the work of the LP or the QP backend.
+type BackendUse struct {
+	Name       string // the backend that was asked first
+	Solves     int
+	Iterations int // the backend's own, over all solves
+	// Failures counts the solves that gave no usable answer.
+	Failures int
+	// Fallbacks counts the subproblems that were then given to the backend named
+	// Fallback. That happens only if the options left the choice open.
+	Fallbacks int
+	Fallback  string
+}
+
+// Times splits the wall-clock time of a solve. Total includes the other three.
+type Times struct {
+	Total, Evaluation, LP, QP time.Duration
+}
+
+// Iteration describes one step of the method and the point that it reached.
+// Number 0 is the start, with no step.
+type Iteration struct {
+	Number     int
+	X          []float64 // valid only during the callback
+	Objective  float64
+	Violation  float64 // as in Residuals
+	KKT        float64 // the KKT error with the current multipliers
+	Relaxation float64 // ψ⁰, by which the QP's rows were relaxed
+	Penalty    float64 // c
+	Step       float64 // ‖d0‖₂
+	Correction float64 // ‖d1‖₂
+	StepLength float64 // λ
+}

@@ -1,0 +1,76 @@
+// Package vec has the vector operations that the solver and its backends share.
+package vec
+
+import "math"
+
+// Resize returns a slice of n elements, in s's storage if that is large enough.
+// The contents are unspecified.
+func Resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	return s[:n]
+}
+
+// Zeros is Resize with every element zero.
+func Zeros[T any](s []T, n int) []T {
+	s = Resize(s, n)
+	clear(s)
+	return s
+}
+
+// Fill sets every element of s to v.
+func Fill[T any](s []T, v T) {
+	for i := range s {
+		s[i] = v
+	}
+}
+
+// Dot returns xᵀy. y must be at least as long as x.
+func Dot(x, y []float64) float64 {
+	y = y[:len(x)]
+	sum := 0.0
+	for i, v := range x {
+		sum += v * y[i]
+	}
+	return sum
+}
+
+// Axpy adds αx to y, which must be at least as long as x.
+func Axpy(alpha float64, x, y []float64) {
+	y = y[:len(x)]
+	for i, v := range x {
+		y[i] += alpha * v
+	}
+}
+
+// Scale multiplies x by α.
+func Scale(alpha float64, x []float64) {
+	for i := range x {
+		x[i] *= alpha
+	}
+}
+
+// Norm returns ‖x‖₂.
+func Norm(x []float64) float64 { return math.Sqrt(Dot(x, x)) }
+
+// NormInf returns ‖x‖∞. It passes over NaNs.
+func NormInf(x []float64) float64 {
+	norm := 0.0
+	for _, v := range x {
+		if a := math.Abs(v); a > norm {
+			norm = a
+		}
+	}
+	return norm
+}
+
+// FirstNonFinite returns the index of the first NaN or infinity in x, or -1.
+func FirstNonFinite(x []float64) int {
+	for i, v := range x {
+		if !(math.Abs(v) <= math.MaxFloat64) {
+			return i
+		}
+	}
+	return -1
+}

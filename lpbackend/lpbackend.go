@@ -1,0 +1,81 @@
+// Package lpbackend defines how the SQP method calls a linear programming
+// solver, and has the built-in ones.
+package lpbackend
+
+import (
+	"context"
+
+	"github.com/fsqp/fsqp/internal/convex"
+	"github.com/fsqp/fsqp/sparse"
+)
+
+// Problem is the linear program
+//
+//	min costᵀx  subject to  RowLower <= Ax <= RowUpper,  Lower <= x <= Upper.
+//
+// A limit that is absent is infinite.
+type Problem struct {
+	Cost               []float64
+	Matrix             *sparse.Matrix // A; nil if there are no rows
+	RowLower, RowUpper []float64
+	Lower, Upper       []float64
+}
+
+// Solution is a backend's answer, and the warm start of a later solve. The LP
+// and QP backends share the type. Its fields are:
+//
+//	Status     Status
+//	X          []float64 // the point
+//	Y, Z       []float64 // multipliers of rows and bounds: cost = AᵀY + Z
+//	Rows       []Side    // working set: the rows held at a limit
+//	Bounds     []Side    // working set: the variables held at a bound
+//	Iterations int
+//
+// A multiplier is >= 0 at a lower limit and <= 0 at an upper one.
+type Solution = convex.Solution
+
+// Status says how a solve ended.
+type Status = convex.Status
+
+const (
+	Failed     = convex.Failed     // numerical trouble or too many iterations; the zero value
+	Optimal    = convex.Optimal    // the solution meets the KKT conditions
+	Inaccurate = convex.Inaccurate // the solution is the best found, and meets them only roughly
+	Infeasible = convex.Infeasible // no point meets the rows and bounds
+	Unbounded  = convex.Unbounded  // the objective falls without limit over the feasible set
+	Stopped    = convex.Stopped    // the context ended first
+)
+
+// Side says at which of its limits a row or variable is held.
+type Side = convex.Side
+
+const (
+	Inactive = convex.Inactive // not in the working set
+	AtLower  = convex.AtLower  // held at its lower limit
+	AtUpper  = convex.AtUpper  // held at its upper limit
+)
+
+// Solver solves a sequence of problems and keeps its memory between them. It is
+// not safe for concurrent use.
+type Solver interface {
+	// Solve writes the answer to dst, in dst's own slices where they are large
+	// enough. It does not modify p.
+	//
+	// With a nil warm, Solve starts afresh: it reuses nothing but memory, and the
+	// answer depends on p alone. Otherwise p continues a sequence, so Solve may
+	// keep what it has learnt of the sparsity patterns, and may start from warm's
+	// point, multipliers and working set. It ignores those whose lengths do not
+	// fit p. warm and dst may be the same.
+	//
+	// Solve returns soon after ctx ends, with the status Stopped. An error means
+	// bad input or broken machinery; every other outcome is a status.
+	Solve(ctx context.Context, dst *Solution, p *Problem, warm *Solution) error
+}
+
+// Backend is a named way to make Solvers. The zero Backend stands for the
+// choice that [Auto] makes.
+type Backend struct {
+	Name  string
+	New   func() Solver
+	Dense bool // whether its Solvers store the problem's matrices densely
+}
