@@ -1,0 +1,158 @@
+// Package expr holds a model as the readers deliver it: a graph of expressions
+// and a plain description of the variables, rows and objective.
+//
+// Equal subexpressions are one node and constants are folded, so a defined
+// variable is simply an Expr that is used more than once. Sums are never
+// reordered and products never expanded: a model is evaluated as accurately as
+// it was written.
+package expr
+
+import (
+	"math"
+	"slices"
+)
+
+// MaxSize is the largest Graph.Size that a reader may let a model reach.
+const MaxSize = 100_000_000
+
+// ID names a node. Operations count up from 1, each after its operands, and
+// variables count down from -1.
+type ID int32
+
+// One is the node whose value is 1.
+const One ID = 0
+
+// Variable reports whether the node is a variable, and its index.
+func (id ID) Variable() (int, bool) { return int(^id), id < 0 }
+
+// Expr is Coef times a node. Constants, variables and their multiples therefore
+// take no room in a graph. The zero Expr is the constant 0.
+type Expr struct {
+	Coef float64
+	Node ID
+}
+
+// Const returns the constant c.
+func Const(c float64) Expr { return Expr{c, One} }
+
+// Var returns variable j, counted from 0.
+func Var(j int) Expr { return Expr{1, ^ID(j)} }
+
+// Constant reports whether e is a constant, and its value.
+func (e Expr) Constant() (float64, bool) { return e.Coef, e.Node == One }
+
+// Node is an operation on the first Op.Arity() of Args. The operands of a Sum
+// are given by Graph.Terms instead.
+type Node struct {
+	Op   Op
+	Args [3]ID
+}
+
+// Graph is a set of expressions. The zero value is empty and ready for use.
+type Graph struct {
+	nodes []Node
+	terms []Expr   // a Sum's terms are terms[Args[0]:Args[1]]
+	table []uint64 // open addressing; an entry is a node's hash above its ID
+}
+
+// Len returns one more than the largest ID.
+func (g *Graph) Len() int { return len(g.nodes) + 1 }
+
+// Size returns the number of operations and of terms in sums.
+func (g *Graph) Size() int { return len(g.nodes) + len(g.terms) }
+
+// Node returns the operation with the given ID, which must be positive.
+func (g *Graph) Node(id ID) Node { return g.nodes[id-1] }
+
+// Terms returns the terms of a Sum, without copying them.
+func (g *Graph) Terms(n Node) []Expr { return g.terms[n.Args[0]:n.Args[1]] }
+
+// Operand returns operand i of n, as a constant if it is one.
+func (g *Graph) Operand(n Node, i int) Expr {
+	id := n.Args[i]
+	if id > One {
+		if arg := g.Node(id); arg.Op == Sum && len(g.Terms(arg)) == 1 && g.Terms(arg)[0].Node == One {
+			return g.Terms(arg)[0]
+		}
+	}
+	return Expr{1, id}
+}
+
+// operation returns the node for op, with no simplification.
+func (g *Graph) operation(op Op, args ...Expr) Expr {
+	n, hash := Node{Op: op}, uint64(op)
+	for i, arg := range args {
+		n.Args[i] = g.unscaled(arg)
+		hash = mix(hash, uint64(n.Args[i]))
+	}
+	id, _ := g.intern(n, hash)
+	return Expr{1, id}
+}
+
+// unscaled returns a node whose value is e.
+func (g *Graph) unscaled(e Expr) ID {
+	if e.Coef == 1 {
+		return e.Node
+	}
+	g.terms = append(g.terms, e)
+	return g.closeSum(len(g.terms) - 1)
+}
+
+// closeSum returns the node that sums g.terms[from:].
+func (g *Graph) closeSum(from int) ID {
+	hash := uint64(Sum)
+	for _, t := range g.terms[from:] {
+		hash = mix(mix(hash, uint64(t.Node)), math.Float64bits(t.Coef))
+	}
+	id, isNew := g.intern(Node{Sum, [3]ID{ID(from), ID(len(g.terms))}}, hash)
+	if !isNew {
+		g.terms = g.terms[:from]
+	}
+	return id
+}
+
+func mix(hash, word uint64) uint64 {
+	hash = (hash ^ word ^ word>>32) * 0x9e3779b97f4a7c15
+	return hash ^ hash>>29
+}
+
+// intern returns the ID of the node equal to n, adding n if there is none.
+func (g *Graph) intern(n Node, hash uint64) (id ID, isNew bool) {
+	if 3*len(g.nodes) >= 2*len(g.table) {
+		g.growTable()
+	}
+	hash >>= 32
+	mask := uint64(len(g.table) - 1)
+	at := hash & mask
+	for ; g.table[at] != 0; at = (at + 1) & mask {
+		if entry := g.table[at]; entry>>32 == hash && g.equal(g.Node(ID(entry)), n) {
+			return ID(entry), false
+		}
+	}
+	g.nodes = append(g.nodes, n)
+	g.table[at] = hash<<32 | uint64(len(g.nodes))
+	return ID(len(g.nodes)), true
+}
+
+func (g *Graph) equal(a, b Node) bool {
+	if a.Op == Sum && b.Op == Sum {
+		return slices.Equal(g.Terms(a), g.Terms(b))
+	}
+	return a == b
+}
+
+func (g *Graph) growTable() {
+	old := g.table
+	g.table = make([]uint64, max(64, 2*len(old)))
+	mask := uint64(len(g.table) - 1)
+	for _, entry := range old {
+		if entry == 0 {
+			continue
+		}
+		at := entry >> 32 & mask
+		for g.table[at] != 0 {
+			at = (at + 1) & mask
+		}
+		g.table[at] = entry
+	}
+}
