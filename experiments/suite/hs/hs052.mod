@@ -1,0 +1,10 @@
+# Hock-Schittkowski 52: least squares on three linear equalities
+# published: 5.326647564
+
+var x {1..5} := 2;
+
+minimize f: (4*x[1] - x[2])^2 + (x[2] + x[3] - 2)^2 + (x[4] - 1)^2 + (x[5] - 1)^2;
+
+subject to c1: x[1] + 3*x[2] = 0;
+subject to c2: x[3] + x[4] - 2*x[5] = 0;
+subject to c3: x[2] - x[5] = 0;

@@ -1,0 +1,8 @@
+# Hock-Schittkowski 60: powers of differences on a quartic surface
+# published: 0.03256820025
+
+var x {1..3} >= -10, <= 10, := 2;
+
+minimize f: (x[1] - 1)^2 + (x[1] - x[2])^2 + (x[2] - x[3])^4;
+
+subject to c1: x[1]*(1 + x[2]^2) + x[3]^4 = 4 + 3*sqrt(2);
