@@ -2,10 +2,8 @@
 package suggest
 
 import (
+	"strconv"
 	"strings"
-	"unicode/utf8"
-
-	"github.com/agnivade/levenshtein"
 )
 
 // longest bounds the words that are compared, as the cost is quadratic in length.
@@ -14,18 +12,17 @@ const longest = 100
 // Closest returns the candidate that the fewest edits, case aside, turn word
 // into, if they are few enough for a slip of the hand. The first wins a tie.
 func Closest(word string, candidates []string) (string, bool) {
-	word = strings.ToLower(word)
-	length := utf8.RuneCountInString(word)
-	if length > longest {
+	typed := []rune(strings.ToLower(word))
+	if len(typed) > longest {
 		return "", false
 	}
-	// Two swapped letters count as two edits, which words from four letters allow.
-	best, allowed := "", min(length/2, 2+length/10)
+	best, allowed := "", min(3, (len(typed)+1)/3)
 	for _, c := range candidates {
-		if gap := utf8.RuneCountInString(c) - length; max(gap, -gap) > allowed {
+		meant := []rune(strings.ToLower(c))
+		if gap := len(meant) - len(typed); max(gap, -gap) > allowed {
 			continue
 		}
-		if d := levenshtein.ComputeDistance(word, strings.ToLower(c)); d <= allowed {
+		if d := edits(typed, meant); d <= allowed {
 			best, allowed = c, d-1
 		}
 	}
@@ -35,7 +32,29 @@ func Closest(word string, candidates []string) (string, bool) {
 // Hint returns `; did you mean "name"?` for the closest candidate, or nothing.
 func Hint(word string, candidates []string) string {
 	if name, ok := Closest(word, candidates); ok {
-		return `; did you mean "` + name + `"?`
+		return "; did you mean " + strconv.Quote(name) + "?"
 	}
 	return ""
+}
+
+// edits counts the insertions, deletions, substitutions and swaps of neighbours
+// that turn a into b. row[j] is that count for a[:i] and b[:j].
+func edits(a, b []rune) int {
+	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range a {
+		older, old, row = old, row, older
+		row[0] = i + 1
+		for j := range b {
+			row[j+1] = 1 + min(row[j], old[j+1], old[j])
+			if a[i] == b[j] {
+				row[j+1] = old[j]
+			} else if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], 1+older[j-1])
+			}
+		}
+	}
+	return row[len(b)]
 }
