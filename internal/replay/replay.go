@@ -1,0 +1,186 @@
+// Package replay captures the subproblems of a solve, and runs the same ones on
+// any backend, timing it and judging its answers from outside.
+package replay
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/fsqp/fsqp/internal/convex"
+	"github.com/fsqp/fsqp/internal/jsonfloat"
+	"github.com/fsqp/fsqp/internal/vec"
+	"github.com/fsqp/fsqp/lpbackend"
+	"github.com/fsqp/fsqp/qpbackend"
+)
+
+// Tolerance is the largest residual of an answer that counts as right.
+const Tolerance = 1e-6
+
+// Solve is an LP or a QP solver's Solve method.
+type Solve func(ctx context.Context, dst *convex.Solution, p *convex.Problem, warm *convex.Solution) error
+
+// LP returns a new solver of that backend.
+func LP(b lpbackend.Backend) Solve {
+	solver, q := b.New(), new(lpbackend.Problem)
+	return func(ctx context.Context, dst *convex.Solution, p *convex.Problem, warm *convex.Solution) error {
+		*q = lpbackend.Problem{Cost: p.Cost, Matrix: p.Matrix,
+			RowLower: p.RowLower, RowUpper: p.RowUpper, Lower: p.Lower, Upper: p.Upper}
+		return solver.Solve(ctx, dst, q, warm)
+	}
+}
+
+// QP returns a new solver of that backend.
+func QP(b qpbackend.Backend) Solve {
+	solver, q := b.New(), new(qpbackend.Problem)
+	return func(ctx context.Context, dst *convex.Solution, p *convex.Problem, warm *convex.Solution) error {
+		*q = qpbackend.Problem{Hessian: p.Hessian, Cost: p.Cost, Matrix: p.Matrix,
+			RowLower: p.RowLower, RowUpper: p.RowUpper, Lower: p.Lower, Upper: p.Upper}
+		return solver.Solve(ctx, dst, q, warm)
+	}
+}
+
+// Item is a problem to replay.
+type Item struct {
+	*convex.Problem
+	Known []float64 // its only solution, or nil
+}
+
+// Outcome is a backend's judged answer to one subproblem. The numbers that need
+// a point are NaN unless the status is optimal or inaccurate.
+type Outcome struct {
+	Status          string          `json:"status"`
+	Iterations      int             `json:"iterations"`
+	Seconds         float64         `json:"seconds"` // the fastest of the passes
+	Objective       jsonfloat.Float `json:"objective"`
+	Primal          jsonfloat.Float `json:"primal"`
+	Dual            jsonfloat.Float `json:"dual"`
+	Complementarity jsonfloat.Float `json:"complementarity"`
+	Error           jsonfloat.Float `json:"error"` // ‖x − x*‖∞ / max(1, ‖x*‖∞), if x* is known
+}
+
+// Residual returns the largest of the three residuals.
+func (o Outcome) Residual() float64 { return float64(max(o.Primal, o.Dual, o.Complementarity)) }
+
+// Verdict sorts outcomes by whether they can be trusted.
+type Verdict int
+
+// The verdicts.
+const (
+	Right      Verdict = iota // called optimal, and within Tolerance
+	Inaccurate                // called inaccurate
+	NoSolution                // called infeasible, unbounded or nonconvex
+	Failed                    // given up
+	Wrong                     // called optimal, but not within Tolerance
+)
+
+// Verdict judges the outcome.
+func (o Outcome) Verdict() Verdict {
+	switch o.Status {
+	case convex.Optimal.String():
+		if o.Residual() <= Tolerance {
+			return Right
+		}
+		return Wrong
+	case convex.Inaccurate.String():
+		return Inaccurate
+	case convex.Infeasible.String(), convex.Unbounded.String(), convex.Nonconvex.String():
+		return NoSolution
+	}
+	return Failed
+}
+
+// Run solves the items in order, up to repeats times over. If warm is set, each
+// starts from the backend's own last answer, as in a real solve. If ctx ends
+// during the first pass, Run returns the outcomes so far and no timing.
+func Run(ctx context.Context, solve Solve, items []Item, warm bool, repeats int) ([]Outcome, Timing, error) {
+	var outcomes []Outcome
+	var answers [2]convex.Solution // the one being found, and the last usable one
+	timing, err := Repeat(ctx, repeats, func() (total time.Duration, finished bool, err error) {
+		dst, spare := &answers[0], &answers[1]
+		var start *convex.Solution
+		for i, item := range items {
+			began := time.Now()
+			err := solve(ctx, dst, item.Problem, start)
+			took := time.Since(began)
+			if err != nil || ctx.Err() != nil {
+				return 0, false, err
+			}
+			total += took
+			if i == len(outcomes) {
+				outcomes = append(outcomes, judge(item, dst))
+			}
+			outcomes[i].Seconds = min(outcomes[i].Seconds, took.Seconds())
+			if warm && hasPoint(dst) {
+				start, dst, spare = dst, spare, dst
+			}
+		}
+		return total, true, nil
+	})
+	return outcomes, timing, err
+}
+
+func hasPoint(s *convex.Solution) bool {
+	return s.Status == convex.Optimal || s.Status == convex.Inaccurate
+}
+
+func judge(item Item, s *convex.Solution) Outcome {
+	nan := jsonfloat.Float(math.NaN())
+	o := Outcome{s.Status.String(), s.Iterations, math.Inf(1), nan, nan, nan, nan, nan}
+	if !hasPoint(s) || len(s.X) != len(item.Cost) {
+		return o
+	}
+	primal, dual, complementarity := residuals(item.Problem, s)
+	o.Primal, o.Dual, o.Complementarity = jsonfloat.Float(primal), jsonfloat.Float(dual), jsonfloat.Float(complementarity)
+	o.Objective = jsonfloat.Float(item.Objective(s.X))
+	if item.Known != nil {
+		o.Error = jsonfloat.Float(Distance(s.X, item.Known) / max(1, vec.NormInf(item.Known)))
+	}
+	return o
+}
+
+// Distance returns ‖x − y‖∞.
+func Distance(x, y []float64) float64 {
+	d := 0.0
+	for j, v := range x {
+		d = max(d, math.Abs(v-y[j]))
+	}
+	return d
+}
+
+// Timing sums up repeated runs of the same work.
+type Timing struct {
+	Repeats int     // the runs that finished
+	Seconds float64 // the fastest
+	Spread  float64 // how much slower the median was, as a share of the fastest
+}
+
+// Repeat calls run up to repeats times. It stops at a run that does not finish,
+// and starts none that would take the total past a quarter of the time that ctx
+// allows: a long run is timed well enough by doing it once.
+func Repeat(ctx context.Context, repeats int, run func() (took time.Duration, finished bool, err error)) (Timing, error) {
+	budget := time.Duration(math.MaxInt64)
+	if deadline, ok := ctx.Deadline(); ok {
+		budget = time.Until(deadline) / 4
+	}
+	var times []float64
+	for range repeats {
+		took, finished, err := run()
+		if err != nil {
+			return Timing{}, err
+		}
+		if !finished {
+			break
+		}
+		times = append(times, max(took, time.Nanosecond).Seconds())
+		if budget -= took; budget < took {
+			break
+		}
+	}
+	if len(times) == 0 {
+		return Timing{}, nil
+	}
+	slices.Sort(times)
+	return Timing{len(times), times[0], times[len(times)/2]/times[0] - 1}, nil
+}
