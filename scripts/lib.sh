@@ -18,6 +18,7 @@ packages_for() {
 	netlib) echo gcc libc6-dev pkg-config libopenblas-dev liblapacke-dev ;;
 	peers) echo g++ pkg-config coinor-libipopt-dev libnlopt-dev ;;
 	asl) echo gcc libc6-dev libamplsolver-dev ;;
+	clp-program) echo coinor-clp ;;
 	shellcheck) echo shellcheck ;;
 	esac
 }
@@ -28,6 +29,7 @@ is_met() {
 	netlib) has "$(go env CC | cut -d' ' -f1)" && pkg-config --exists openblas lapacke ;;
 	peers) has "$(go env CC | cut -d' ' -f1)" && pkg-config --exists ipopt nlopt ;;
 	asl) has cc && [[ -e /usr/include/ampl-netlib-solvers/asl.h ]] ;;
+	clp-program) has clp ;;
 	shellcheck) has shellcheck ;;
 	esac 2>/dev/null
 }
