@@ -4,10 +4,12 @@ package model
 
 import (
 	"errors"
+	"io"
 	"slices"
 
 	"github.com/fsqp/fsqp/core"
 	"github.com/fsqp/fsqp/model/internal/expr"
+	"github.com/fsqp/fsqp/model/internal/nl"
 )
 
 // Model is a model that has been read and compiled. It is safe for concurrent use.
@@ -31,3 +33,9 @@ func (m *Model) Problem() *core.Problem {
 // Notices returns a sentence for each thing in the model that was passed over or
 // that may trouble the solver.
 func (m *Model) Notices() []string { return slices.Clone(m.source.Notices) }
+
+// WriteSol writes r as the .sol file that AMPL, Pyomo and JuMP read, headed by
+// the message: the point, the duals of rows and bounds, and the result code.
+func (m *Model) WriteSol(w io.Writer, message string, r *core.Result) error {
+	return nl.WriteSol(w, m.source, message, r)
+}
