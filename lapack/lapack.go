@@ -25,3 +25,9 @@ func (Native) Gemm(transA, transB bool, m, n, k int, alpha float64, a []float64,
 	op := map[bool]blas.Transpose{false: blas.NoTrans, true: blas.Trans}
 	gonum.Implementation{}.Dgemm(op[transA], op[transB], m, n, k, alpha, a, max(1, lda), b, max(1, ldb), beta, c, max(1, ldc))
 }
+
+// Kernels is a set of dense kernels. [Native] documents them.
+type Kernels interface {
+	Cholesky(n int, a []float64, lda int) bool
+	Gemm(transA, transB bool, m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int)
+}

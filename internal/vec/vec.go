@@ -74,3 +74,12 @@ func FirstNonFinite(x []float64) int {
 	}
 	return -1
 }
+
+// Rotate sets (x, y) to (cx + sy, cy − sx). y must be at least as long as x.
+func Rotate(c, s float64, x, y []float64) {
+	y = y[:len(x)]
+	for i, u := range x {
+		v := y[i]
+		x[i], y[i] = c*u+s*v, c*v-s*u
+	}
+}
