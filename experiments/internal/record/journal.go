@@ -1,0 +1,197 @@
+package record
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+const (
+	journalFormat = "fsqp-journal"
+	journalFolder = "journal"
+)
+
+// Header starts a journal, and is written again each time it is resumed.
+type Header struct {
+	Setup           Setup   `json:"setup"`
+	Machine         Machine `json:"machine"`
+	CallbackSeconds float64 `json:"callback_seconds,omitempty"`
+}
+
+// line is one line of a journal: a header or a row.
+type line struct {
+	Format  string  `json:"format,omitempty"`
+	Version int     `json:"version,omitempty"`
+	Header  *Header `json:"header,omitempty"`
+	Row     *Row    `json:"row,omitempty"`
+}
+
+// Journal saves rows as they finish. A line is appended in one write, so that a
+// kill can damage no more than the last one.
+type Journal struct {
+	Run
+	file *os.File
+}
+
+// JournalPath returns where a shard's journal lies in the output folder. The
+// name holds the setup's ID, so that one setup never resumes another's rows.
+func JournalPath(out string, s *Setup, shard, shards int) string {
+	name := s.ID()
+	if shards > 1 {
+		name += fmt.Sprintf("-%dof%d", shard, shards)
+	}
+	return filepath.Join(out, journalFolder, name+".jsonl")
+}
+
+// OpenJournal creates the journal at path, or resumes it.
+func OpenJournal(path string, h Header) (*Journal, error) {
+	text, err := os.ReadFile(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	j := &Journal{Run: Run{Setup: h.Setup}}
+	text = wholeLines(text)
+	if err := j.read(path, text); err != nil {
+		return nil, fmt.Errorf("%w: mend that line, or start again with --fresh", err)
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return nil, err
+	}
+	if j.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666); err != nil {
+		return nil, err
+	}
+	err = os.Truncate(path, int64(len(text)))
+	if err == nil {
+		err = j.write(line{Format: journalFormat, Version: Version, Header: &h})
+	}
+	if err != nil {
+		return nil, errors.Join(err, j.file.Close())
+	}
+	j.addHeader(&h)
+	return j, nil
+}
+
+// Append saves a row and adds it to the run.
+func (j *Journal) Append(row *Row) error {
+	if err := j.write(line{Row: row}); err != nil {
+		return err
+	}
+	j.add(row)
+	return nil
+}
+
+// Close puts the journal on the disk and closes it.
+func (j *Journal) Close() error { return errors.Join(j.file.Sync(), j.file.Close()) }
+
+func (j *Journal) write(l line) error { return json.NewEncoder(j.file).Encode(l) }
+
+// wholeLines drops the last line if its writing was cut off.
+func wholeLines(text []byte) []byte { return text[:bytes.LastIndexByte(text, '\n')+1] }
+
+func (r *Run) addHeader(h *Header) {
+	r.addMachine(h.Machine)
+	r.CallbackSeconds = cmp.Or(r.CallbackSeconds, h.CallbackSeconds)
+}
+
+// read adds a journal's rows to r. A run with no setup yet takes the journal's.
+func (r *Run) read(path string, text []byte) error {
+	number := 0
+	for data := range bytes.Lines(text) {
+		number++
+		if err := r.readLine(data, number == 1); err != nil {
+			return fmt.Errorf("%s:%d: %w", path, number, err)
+		}
+	}
+	return nil
+}
+
+func (r *Run) readLine(data []byte, first bool) error {
+	var l line
+	err := json.Unmarshal(data, &l)
+	switch {
+	case l.Version > Version:
+		return fmt.Errorf("the journal has version %d, and this release reads up to %d", l.Version, Version)
+	case first && (l.Format != journalFormat || l.Header == nil):
+		return errors.New("not a journal of fsqp experiments")
+	case err != nil:
+		return err
+	case l.Row != nil:
+		r.add(l.Row)
+		return nil
+	case l.Header == nil:
+		return errors.New("neither a header nor a row")
+	case r.Setup.Program == "":
+		r.Setup = l.Header.Setup
+	case r.Setup.ID() != l.Header.Setup.ID():
+		return fmt.Errorf("run %s has another build or other options than run %s", l.Header.Setup.ID(), r.Setup.ID())
+	}
+	r.addHeader(l.Header)
+	return nil
+}
+
+// Merge reads journals of one setup into a run. A source is a journal, or an
+// output folder, which stands for all the journals in it.
+func Merge(sources []string) (*Run, error) {
+	run := new(Run)
+	for _, source := range sources {
+		paths, err := journalsIn(source)
+		if err != nil {
+			return nil, err
+		}
+		for _, path := range paths {
+			text, err := os.ReadFile(path)
+			if err != nil {
+				return nil, err
+			}
+			if err := run.read(path, wholeLines(text)); err != nil {
+				return nil, fmt.Errorf("%w: name the journals of one run", err)
+			}
+		}
+	}
+	if len(run.Rows) == 0 {
+		return nil, fmt.Errorf("no rows in %s", strings.Join(sources, ", "))
+	}
+	// A problem's rows come from one shard, and keep their order.
+	slices.SortStableFunc(run.Rows, func(a, b *Row) int { return a.Instance.Compare(b.Instance) })
+	return run, nil
+}
+
+// Compare orders instances as they are run and shown.
+func (in Instance) Compare(other Instance) int {
+	sets := []string{Examples, HS, Planted, Dense, Sparse, Models}
+	return cmp.Or(
+		cmp.Compare(slices.Index(sets, in.Set), slices.Index(sets, other.Set)),
+		cmp.Compare(in.Problem, other.Problem),
+		cmp.Compare(in.Size, other.Size),
+		cmp.Compare(in.Condition, other.Condition))
+}
+
+func journalsIn(source string) ([]string, error) {
+	info, err := os.Stat(source)
+	if err != nil || !info.IsDir() {
+		return []string{source}, err
+	}
+	var paths []string
+	for _, folder := range []string{source, filepath.Join(source, journalFolder)} {
+		entries, err := os.ReadDir(folder)
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
+		for _, e := range entries {
+			if filepath.Ext(e.Name()) == ".jsonl" {
+				paths = append(paths, filepath.Join(folder, e.Name()))
+			}
+		}
+	}
+	if len(paths) == 0 {
+		return nil, fmt.Errorf("%s holds no journal", source)
+	}
+	return paths, nil
+}

@@ -1,0 +1,81 @@
+package record
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"slices"
+)
+
+// Version is the version of the journal and of the JSON and CSV files.
+const Version = 1
+
+// Setup holds all that rows must have in common to be compared.
+type Setup struct {
+	Program   string   `json:"program"` // a digest of the executable
+	Release   string   `json:"release"`
+	Commit    string   `json:"commit"`
+	Go        string   `json:"go"`
+	Tags      []string `json:"tags"`
+	Libraries []string `json:"libraries"` // each with its version
+	Threads   int      `json:"threads"`
+
+	LP      []string `json:"lp"` // the backends compared, in display order; auto is last
+	QP      []string `json:"qp"`
+	Peers   []string `json:"peers"`
+	Missing []string `json:"missing"` // the backends that this build lacks
+
+	Full      bool     `json:"full"`
+	Problems  []string `json:"problems"`
+	Sizes     []int    `json:"sizes"`
+	Models    string   `json:"models"` // a digest of the user's files
+	Repeats   int      `json:"repeats"`
+	TimeLimit float64  `json:"time_limit"` // seconds for a row; an HS problem gets a quarter
+	Seeds     string   `json:"seeds"`
+	Planned   int      `json:"planned"` // rows in all shards together
+}
+
+// ID returns a short name that differs between any two setups.
+func (s *Setup) ID() string {
+	text, _ := json.Marshal(s) // strings and finite numbers cannot fail
+	return fmt.Sprintf("%.6x", sha256.Sum256(text))
+}
+
+// Machine describes a computer that measured some of a run's rows.
+type Machine struct {
+	CPU        string `json:"cpu"`
+	Cores      int    `json:"cores"`
+	System     string `json:"system"`
+	BLASKernel string `json:"blas_kernel,omitempty"`
+}
+
+// Run is a set of rows with one setup.
+type Run struct {
+	Setup    Setup     `json:"setup"`
+	Machines []Machine `json:"machines"`
+	// CallbackSeconds is the cost of one call from C into Go, if peers ran.
+	CallbackSeconds float64 `json:"callback_seconds,omitempty"`
+	Rows            []*Row  `json:"rows"`
+
+	byKey map[Key]*Row
+}
+
+// Find returns the row with that key, or nil.
+func (r *Run) Find(k Key) *Row { return r.byKey[k] }
+
+// add keeps the first row of each key.
+func (r *Run) add(row *Row) {
+	if r.byKey == nil {
+		r.byKey = map[Key]*Row{}
+	}
+	if r.byKey[row.Key] == nil {
+		r.byKey[row.Key] = row
+		r.Rows = append(r.Rows, row)
+	}
+}
+
+func (r *Run) addMachine(m Machine) {
+	if !slices.Contains(r.Machines, m) {
+		r.Machines = append(r.Machines, m)
+	}
+}

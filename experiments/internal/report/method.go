@@ -1,0 +1,65 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+)
+
+func (r *report) method() *section {
+	s := &section{ID: "method", Title: "Method"}
+	t := &table{Caption: "How these rows were measured.", Head: []string{"Item", "Value"}, Text: 2, Wrap: true}
+	setup := &r.Setup
+	for _, m := range r.Machines {
+		t.add("Machine", fmt.Sprintf("%s, %s, %s", m.CPU, counted(m.Cores, "core"), m.System))
+		if m.BLASKernel != "" {
+			t.add("BLAS kernel", m.BLASKernel)
+		}
+	}
+	t.add("Build", fmt.Sprintf("fsqp %s, commit %s, %s", setup.Release, setup.Commit, setup.Go))
+	t.add("Tags", joined(setup.Tags, "none"))
+	t.add("C libraries", joined(setup.Libraries, "none"))
+	t.add("Threads", fmt.Sprintf("%d for Go and for BLAS, in a worker process that measures one row at a time", setup.Threads))
+	t.add("LP backends", joined(setup.LP, "none"))
+	t.add("QP backends", joined(setup.QP, "none"))
+	t.add("Problems", joined(setup.Problems, "all"))
+	t.add("Sizes", r.sizes())
+	t.add("Seeds", setup.Seeds)
+	t.add("Time limit", fmt.Sprintf("%s for a row, and %s for a row of an HS problem", duration(setup.TimeLimit), duration(setup.TimeLimit/4)))
+	t.add("Repeats", fmt.Sprintf("up to %d, while they fit in a quarter of the limit; the fastest is reported", setup.Repeats))
+	t.add("Spread", r.spread())
+	t.add("Rows", fmt.Sprintf("%s of %s planned, in run %s", count(len(r.Rows)), count(setup.Planned), setup.ID()))
+	s.tables(t)
+	s.text("Times are wall-clock times of the solver alone, without reading or compiling a model. Beside this page, " +
+		"rows.json holds every measurement, rows.csv and subproblems.csv hold them flat, and plots/ holds each figure.")
+	return s
+}
+
+func joined(words []string, empty string) string { return cmp.Or(strings.Join(words, ", "), empty) }
+
+func (r *report) sizes() string {
+	switch {
+	case len(r.Setup.Sizes) > 0:
+		return strings.Trim(fmt.Sprint(r.Setup.Sizes), "[]")
+	case r.Setup.Full:
+		return "those of the full run"
+	}
+	return "those of the quick run"
+}
+
+func (r *report) spread() string {
+	var spreads sample
+	once := 0
+	for _, row := range r.Rows {
+		if row.Repeats > 1 {
+			spreads.add(row.Spread)
+		} else {
+			once += row.Repeats
+		}
+	}
+	if len(spreads) == 0 {
+		return "unknown, as no row was repeated"
+	}
+	return fmt.Sprintf("a row's median repeat was slower than its fastest by %s on the median row, and by at most %s "+
+		"on nine rows in ten; %s ran only once", percent(spreads.median()), percent(spreads.quantile(0.9)), counted(once, "row"))
+}

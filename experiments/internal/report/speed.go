@@ -1,0 +1,241 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fsqp/fsqp/experiments/internal/record"
+	"github.com/fsqp/fsqp/internal/replay"
+)
+
+// seconds returns a backend's mean time for a subproblem, or NaN if it did not
+// finish the sequence. The first subproblem is left out, having no warm start.
+// sound is false if it got any of them wrong or failed on one.
+func (s replaySet) seconds(backend, start string) (mean float64, sound bool) {
+	row := s.row(backend, start)
+	if row == nil || row.Status != record.Done || len(row.Subproblems) == 0 {
+		return math.NaN(), false
+	}
+	timed := row.Subproblems[min(1, len(row.Subproblems)-1):]
+	for _, o := range timed {
+		mean += max(o.Seconds, 1e-9) / float64(len(timed))
+	}
+	y := tallyOf([]replaySet{s}, backend, start)
+	return mean, y.verdicts[replay.Failed]+y.verdicts[replay.Wrong]+y.disputed == 0
+}
+
+// timed is a backend with its time.
+type timed struct {
+	backend string
+	seconds float64
+}
+
+func sortByTime(all []timed) []timed {
+	all = slices.DeleteFunc(all, func(t timed) bool { return math.IsNaN(t.seconds) })
+	slices.SortStableFunc(all, func(a, b timed) int { return cmp.Compare(a.seconds, b.seconds) })
+	return all
+}
+
+// ranking returns the backends whose answers were sound, the fastest first.
+func (r *report) ranking(s replaySet, start string) []timed {
+	var all []timed
+	for _, solver := range r.solvers(s.kind) {
+		if seconds, sound := s.seconds(solver.Backends(), start); sound {
+			all = append(all, timed{solver.Backends(), seconds})
+		}
+	}
+	return sortByTime(all)
+}
+
+// sweeps returns the sequences of each scalable problem that has several sizes,
+// by increasing size.
+func (r *report) sweeps(kind string) [][]replaySet {
+	var all [][]replaySet
+	for _, s := range r.replays {
+		switch last := len(all) - 1; {
+		case s.kind != kind || s.Size == 0:
+		case last >= 0 && all[last][0].Problem == s.Problem:
+			all[last] = append(all[last], s)
+		default:
+			all = append(all, []replaySet{s})
+		}
+	}
+	return slices.DeleteFunc(all, func(sweep []replaySet) bool { return len(sweep) < 2 })
+}
+
+// leaders says which backend is fastest at which sizes.
+func (r *report) leaders(sweep []replaySet, start string) string {
+	var parts []string
+	var before replaySet
+	leader := ""
+	for _, s := range sweep {
+		ranking := r.ranking(s, start)
+		if len(ranking) == 0 {
+			continue
+		}
+		switch next := ranking[0].backend; {
+		case leader == "":
+			parts = append(parts, fmt.Sprintf("%s from %s", next, counted(s.variables, "variable")))
+		case next != leader:
+			parts = append(parts, fmt.Sprintf("%s from %s", next, crossover(before, s, leader, next, start)))
+		}
+		before, leader = s, ranking[0].backend
+	}
+	if leader == "" {
+		return none
+	}
+	return fmt.Sprintf("%s, up to %s", strings.Join(parts, ", then "), count(before.variables))
+}
+
+// crossover returns the size at which next overtakes leader: where their lines
+// cross on log-log axes, or the upper size if either lacks a sound time.
+func crossover(lower, upper replaySet, leader, next, start string) string {
+	var gaps [2]float64
+	for i, s := range []replaySet{lower, upper} {
+		a, soundA := s.seconds(leader, start)
+		b, soundB := s.seconds(next, start)
+		if !soundA || !soundB || a == b {
+			return count(upper.variables)
+		}
+		gaps[i] = math.Abs(math.Log(a / b))
+	}
+	size := float64(lower.variables) * math.Pow(float64(upper.variables)/float64(lower.variables), gaps[0]/(gaps[0]+gaps[1]))
+	size, _ = strconv.ParseFloat(fmt.Sprintf("%.2g", size), 64)
+	return "about " + count(int(size))
+}
+
+// typical returns each backend's geometric mean time over the sequences that
+// all of them finished, and the number of those.
+func (r *report) typical(g group, kind, start string) (all []timed, sequences int) {
+	sets := slices.DeleteFunc(r.replaysOf(kind, g), func(s replaySet) bool {
+		return slices.ContainsFunc(r.solvers(kind), func(solver record.Solver) bool {
+			seconds, _ := s.seconds(solver.Backends(), start)
+			return math.IsNaN(seconds)
+		})
+	})
+	for _, solver := range r.solvers(kind) {
+		var times sample
+		for _, s := range sets {
+			seconds, _ := s.seconds(solver.Backends(), start)
+			times.add(seconds)
+		}
+		all = append(all, timed{solver.Backends(), times.geometricMean()})
+	}
+	return all, len(sets)
+}
+
+func (r *report) speed() *section {
+	s := &section{ID: "speed", Title: "Speed"}
+	if len(r.replays) > 0 {
+		s.text("These are times on those identical subproblems. A cold start reuses nothing but memory. A warm start " +
+			"has the backend's own answer to the subproblem before, as in a real solve, so the first of each sequence " +
+			"is left out of both means. A curve ends where its backend ran out of time, or was dense and spared the size.")
+	}
+	s.tables(r.typicalTable(), r.crossoverTable())
+	for _, kind := range kinds {
+		var figures []*figure
+		for _, sweep := range r.sweeps(kind) {
+			figures = append(figures, r.speedCurves(sweep))
+		}
+		s.figures(figures...)
+	}
+	s.tables(r.timesTable(qp), r.timesTable(lp))
+	return s
+}
+
+func (r *report) typicalTable() *table {
+	t := &table{
+		Caption: "Time for one subproblem: the geometric mean over the problems that every backend finished.",
+		Head:    []string{"Subproblems of", "Backend", "Start", "Problems", "Time", "Against the fastest"}, Text: 3,
+	}
+	for _, g := range groups {
+		for _, kind := range kinds {
+			for _, start := range starts {
+				all, sequences := r.typical(g, kind, start)
+				if sequences == 0 || g.id == "large" {
+					continue
+				}
+				for _, b := range sortByTime(all) {
+					t.add(g.name, kind+" "+b.backend, start, count(sequences), duration(b.seconds), times(b.seconds/all[0].seconds))
+				}
+			}
+		}
+	}
+	return t
+}
+
+func (r *report) crossoverTable() *table {
+	t := &table{
+		Caption: "Crossovers: the fastest backend by size, of those with no wrong answer or failure at that size.",
+		Head:    []string{"Problem", "Kind", "Start", "Fastest"}, Text: 4, Wrap: true,
+	}
+	for _, kind := range kinds {
+		for _, sweep := range r.sweeps(kind) {
+			for _, start := range starts {
+				t.add(sweep[0].Problem, kind, start, r.leaders(sweep, start))
+			}
+		}
+	}
+	return t
+}
+
+func (r *report) speedCurves(sweep []replaySet) *figure {
+	first := sweep[0]
+	c := chart{
+		name:    fmt.Sprintf("speed-%s-%s", strings.ToLower(first.kind), first.Problem),
+		title:   fmt.Sprintf("Identical %ss of %s (%s)", first.kind, first.Problem, first.Set),
+		caption: "Lower is better. A cross marks a sequence with a wrong answer or a failure.",
+		x:       axis{label: "size (variables)", log: true}, y: axis{label: "time for one " + first.kind + " (ms)", log: true},
+	}
+	for _, solver := range r.solvers(first.kind) {
+		for _, start := range starts {
+			name := solver.Backends()
+			s := series{label: name + ", " + start, style: r.style(name).withDashes(start == record.Cold)}
+			for _, set := range sweep {
+				seconds, sound := set.seconds(name, start)
+				s.addMarked(float64(set.variables), 1e3*seconds, !sound)
+			}
+			c.series = append(c.series, s)
+		}
+	}
+	return c.draw()
+}
+
+func (r *report) timesTable(kind string) *table {
+	t := &table{
+		Caption: "Time for one " + kind + ", by problem. A star marks a wrong answer or a failure.",
+		Head:    []string{"Problem", "Variables", kind + "s"}, Text: 1, Folded: true,
+	}
+	for _, solver := range r.solvers(kind) {
+		for _, start := range starts {
+			t.Head = append(t.Head, solver.Backends()+", "+start)
+		}
+	}
+	for _, s := range r.replaysOf(kind, groups...) {
+		cells := []string{s.Problem, count(s.variables), count(s.length)}
+		for _, solver := range r.solvers(kind) {
+			for _, start := range starts {
+				cells = append(cells, s.timeCell(solver.Backends(), start))
+			}
+		}
+		t.add(cells...)
+	}
+	return t
+}
+
+func (s replaySet) timeCell(backend, start string) string {
+	seconds, sound := s.seconds(backend, start)
+	switch row := s.row(backend, start); {
+	case row == nil:
+		return none
+	case math.IsNaN(seconds):
+		return row.Status
+	case !sound:
+		return "* " + duration(seconds)
+	}
+	return duration(seconds)
+}
