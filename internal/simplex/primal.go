@@ -76,9 +76,9 @@ func (s *Solver) refresh() bool {
 	}
 	s.computeReduced()
 	if s.feasible {
-		first = max(first, s.refineReduced(s.costNorm))
+		first = max(first, s.refineReduced(s.costNorm, dualTolerance))
 	} else {
-		first = max(first, s.refineReduced(1))
+		first = max(first, s.refineReduced(1, negligible))
 	}
 	if first > drifted && s.pivots > 0 {
 		return s.rebuild() && s.refresh()

@@ -14,6 +14,7 @@ import (
 const (
 	refinements = 4     // the most passes
 	converged   = 1e-12 // a relative residual that one more correction removes
+	negligible  = 1e-22 // the relative error that refinement leaves in a true zero
 	drifted     = 1e-6  // a first relative residual that calls for a new tableau
 )
 
@@ -121,7 +122,7 @@ func (s *Solver) refineColumn(q int) (first float64) {
 	first = s.refine(1e-6 * largest)
 	for r, k := range s.basic {
 		t := f.value[k]
-		if math.Abs(t) <= 1e3*rounding*f.size[k]+1e-22*largest/s.vars[k].scale {
+		if math.Abs(t) <= 1e3*rounding*f.size[k]+negligible*largest/s.vars[k].scale {
 			t = 0
 		}
 		s.column[r], s.t[r*s.n+q] = t, t
@@ -130,13 +131,14 @@ func (s *Solver) refineColumn(q int) (first float64) {
 }
 
 // refineReduced computes the reduced costs of the current phase, and the noise
-// in them. norm is the size of that phase's costs.
-func (s *Solver) refineReduced(norm float64) (first float64) {
+// in them. norm is the size of that phase's costs, and tolerance the least noise
+// relative to it.
+func (s *Solver) refineReduced(norm, tolerance float64) (first float64) {
 	f := &s.refiner
 	for pass := range refinements {
 		s.columnResiduals()
 		for j, k := range s.nonbasic {
-			s.reducedNoise[j] = dualTolerance * norm / s.vars[k].norm
+			s.reducedNoise[j] = tolerance * norm / s.vars[k].norm
 			if k < s.n {
 				s.reduced[j] = f.value[k]
 				s.reducedNoise[j] += rounding * f.size[k]

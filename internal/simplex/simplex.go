@@ -80,7 +80,7 @@ func (s *Solver) Solve(ctx context.Context, dst *convex.Solution, p *convex.Prob
 		warm = nil
 	}
 	s.attempt(dst, warm)
-	if warm != nil && (dst.Status == convex.Failed || dst.Status == convex.Inaccurate) {
+	if warm != nil && dst.Status != convex.Optimal && dst.Status != convex.Stopped {
 		s.attempt(dst, nil) // the old basis may be nearly singular for the new data
 	}
 	s.ctx, s.p = nil, nil
@@ -90,10 +90,22 @@ func (s *Solver) Solve(ctx context.Context, dst *convex.Solution, p *convex.Prob
 // attempt solves the problem from warm's working set, or from none.
 func (s *Solver) attempt(dst, warm *convex.Solution) {
 	s.load()
-	status := convex.Stopped
-	if s.ctx.Err() == nil && s.start(warm) {
-		status = s.primal()
+	if s.ctx.Err() != nil || !s.start(warm) {
+		s.finish(dst, convex.Stopped)
+		return
 	}
+	s.finish(dst, s.primal())
+	if dst.Status == convex.Inaccurate || dst.Status == convex.Failed {
+		status := convex.Stopped
+		if s.rebuild() {
+			status = s.primal()
+		}
+		s.finish(dst, status)
+	}
+}
+
+// finish writes the answer. An optimum stands only if its residuals bear it out.
+func (s *Solver) finish(dst *convex.Solution, status convex.Status) {
 	s.extract(dst)
 	if status == convex.Optimal {
 		switch residual := s.checker.Residuals(s.p, dst).Max(); {
