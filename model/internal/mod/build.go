@@ -1,0 +1,169 @@
+package mod
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/fsqp/fsqp/model/internal/expr"
+)
+
+// build runs the commands, and expands the declarations into e.model.
+func (e *evaluator) build() {
+	e.stack = make([]member, e.slots)
+	e.run(e.commands)
+	for _, s := range e.symbols {
+		e.validate(s)
+	}
+	e.run(e.checks)
+
+	n, m := e.total(varSymbol), e.total(rowSymbol)
+	if n == 0 {
+		fail(e.end, "the model has no variables")
+	}
+	model := e.model
+	model.Start, model.Lower, model.Upper = make([]float64, 0, n), make([]float64, 0, n), make([]float64, 0, n)
+	model.Rows, model.RowLower, model.RowUpper = make([]expr.Expr, 0, m), make([]float64, 0, m), make([]float64, 0, m)
+	model.VariableNames, model.RowNames = make([]string, 0, n), make([]string, 0, m)
+	e.expand(varSymbol, e.addVariable)
+	objective, found := e.chooseObjective()
+
+	e.symbolic = true
+	for _, s := range e.symbols {
+		if s.kind == varSymbol {
+			s.computed = memo{} // a defined variable's value at the start
+		}
+	}
+	if found {
+		e.inElement(objective, func() { model.Objective = e.function(objective.symbol) })
+		model.Maximize = objective.symbol.maximize
+	}
+	e.expand(rowSymbol, e.addRow)
+	e.noteSkipped()
+}
+
+// declares reports whether s brings variables, rows or objectives of a kind to
+// the problem. A defined variable does not.
+func (s *symbol) declares(kind symbolKind) bool {
+	return s.kind == kind && (kind != varSymbol || s.body == nil)
+}
+
+// total numbers the variables or rows, before anything is allocated for them.
+func (e *evaluator) total(kind symbolKind) (total int) {
+	for _, s := range e.symbols {
+		if !s.declares(kind) {
+			continue
+		}
+		s.column = total
+		if total += e.domain(s).size; total > maxCount {
+			what := map[symbolKind]string{varSymbol: "variables", rowSymbol: "constraints"}[kind]
+			fail(s.at, "the model is too large: %s brings it to %d %s, and the limit is %d", s.name, total, what, maxCount)
+		}
+	}
+	return total
+}
+
+// expand calls add for each variable or row, in the frame of its declaration.
+func (e *evaluator) expand(kind symbolKind, add func(el element, subscripts []member)) {
+	for _, s := range e.symbols {
+		if s.declares(kind) {
+			e.scan(e.domain(s), s.at, func(place int, subscripts []member) bool {
+				e.charge(s.at, memberCost)
+				e.inElement(element{s, place}, func() { add(element{s, place}, subscripts) })
+				return true
+			})
+		}
+	}
+}
+
+// limits evaluates the bounds of a variable or the limits of a row.
+func (e *evaluator) limits(s *symbol, name string) (lower, upper float64) {
+	lower, upper = math.Inf(-1), math.Inf(1)
+	if s.lower != nil {
+		lower = e.number(s.lower)
+	}
+	if s.upper != nil {
+		upper = e.number(s.upper)
+	}
+	if lower > upper || math.IsInf(lower, 1) || math.IsInf(upper, -1) {
+		e.active = nil
+		fail(s.at, "no value of %s lies between its lower limit %s and its upper limit %s", name, formatNumber(lower), formatNumber(upper))
+	}
+	return lower, upper
+}
+
+func (e *evaluator) addVariable(el element, subscripts []member) {
+	s, model := el.symbol, e.model
+	name := e.strings.name(s.name, subscripts)
+	lower, upper := e.limits(s, name)
+	start := given{at: s.at}
+	if i := s.subscripted.find(subscripts); i >= 0 {
+		start = s.given[i]
+	} else if s.fallback != nil {
+		start.Coef = e.number(s.fallback)
+	}
+	x := start.Coef + 0 // and not -0
+	if !isFinite(x) {
+		fail(start.at, "the start value is %s", formatNumber(x))
+	}
+	if start.fixed {
+		if x < lower || x > upper {
+			fail(start.at, "the fixed value %s is outside the bounds", formatNumber(x))
+		}
+		lower, upper = x, x
+	}
+	model.Start, model.Lower, model.Upper = append(model.Start, x), append(model.Lower, lower), append(model.Upper, upper)
+	model.VariableNames = append(model.VariableNames, name)
+}
+
+func (e *evaluator) addRow(el element, subscripts []member) {
+	s, model := el.symbol, e.model
+	name := e.strings.name(s.name, subscripts)
+	lower, upper := e.limits(s, name)
+	model.Rows, model.RowNames = append(model.Rows, e.function(s)), append(model.RowNames, name)
+	model.RowLower, model.RowUpper = append(model.RowLower, lower), append(model.RowUpper, upper)
+}
+
+// function evaluates the body of an objective or row.
+func (e *evaluator) function(s *symbol) expr.Expr {
+	f := e.evaluate(s.body)
+	if !isFinite(f.Coef) {
+		fail(s.body.at, "the %v %s is infinite", s.kind, s.name)
+	}
+	return f
+}
+
+// chooseObjective returns the objective that a command chose, or else the first,
+// which is the one that AMPL's solvers take.
+func (e *evaluator) chooseObjective() (first element, found bool) {
+	if e.objective != nil {
+		_, place := e.locate(e.objective)
+		return element{e.objective.symbol, place}, true
+	}
+	several := false
+	for _, s := range e.symbols {
+		if s.declares(objectiveSymbol) && e.domain(s).size > 0 {
+			several = found || s.domain.size > 1
+			if !found {
+				first, found = element{s, 0}, true
+			}
+		}
+	}
+	if several {
+		e.notice("The model has several objectives, and the first, %s, is used. Write \"objective NAME;\" to choose another.", e.nameOf(first))
+	}
+	return first, found
+}
+
+func (e *evaluator) noteSkipped() {
+	if e.lateSteps {
+		e.skipped = append(e.skipped, "the commands after solve, which do not change the problem")
+	}
+	if len(e.skipped) > 0 {
+		e.notice("Passed over: %s.", strings.Join(e.skipped, ", "))
+	}
+}
+
+func (e *evaluator) notice(format string, args ...any) {
+	e.model.Notices = append(e.model.Notices, fmt.Sprintf(format, args...))
+}

@@ -1,0 +1,137 @@
+package mod
+
+import "slices"
+
+func (e *evaluator) run(commands []command) {
+	for i := range commands {
+		switch c := &commands[i]; c.kind {
+		case ifCommand:
+			if e.holds(c.value) {
+				e.run(c.body)
+			} else {
+				e.run(c.otherwise)
+			}
+		case forCommand:
+			e.over(c.index, func() { e.run(c.body) })
+		case checkCommand:
+			e.over(c.index, func() { e.check(c) })
+		default:
+			e.assign(c)
+		}
+	}
+}
+
+// over calls f for each member of an indexing, or once if there is none. The
+// members are settled first, as f may change what they were computed from.
+func (e *evaluator) over(index *indexing, f func()) {
+	if index == nil {
+		f()
+		return
+	}
+	members := e.members(index)
+	e.repeat(index.at, members.size, func(i int) bool {
+		members.at(i, e.dummies(index))
+		f()
+		return true
+	})
+}
+
+func (e *evaluator) check(c *command) {
+	switch {
+	case e.holds(c.value):
+	case c.index == nil:
+		fail(c.at, "this check fails")
+	default:
+		fail(c.at, "this check fails for %s", e.strings.name("", e.dummies(c.index)))
+	}
+}
+
+// assign runs let, fix or unfix.
+func (e *evaluator) assign(c *command) {
+	s := c.target.symbol
+	switch {
+	case s.body != nil: // a param that the caller has overridden
+	case len(c.target.args) < s.subscripts():
+		e.scan(e.domain(s), c.at, func(place int, subscripts []member) bool {
+			e.assignMember(c, subscripts, e.valueOf(element{s, place}, subscripts, c.at))
+			return true
+		})
+	default:
+		// An indexed let could assign in turn or all at once. Where it reads what it
+		// has written the two differ, and lookUp refuses.
+		if c.index != nil {
+			s.written = &table{}
+		}
+		e.over(c.index, func() {
+			var v value
+			if c.value != nil {
+				v = e.valueOfNode(c.value)
+			} else {
+				v = e.lookUp(c.target)
+			}
+			subscripts, _ := e.locate(c.target)
+			e.assignMember(c, subscripts, v)
+		})
+		s.written = nil
+	}
+}
+
+func (e *evaluator) assignMember(c *command, subscripts []member, v value) {
+	s := c.target.symbol
+	entry, added := s.entry(subscripts)
+	if added {
+		e.charge(c.at, 2*memberCost)
+	}
+	e.charge(c.at, 8)
+	entry.value, entry.at = v, c.target.at
+	if c.kind != letCommand {
+		entry.fixed = c.kind == fixCommand
+	}
+	if s.written != nil && c.value != nil {
+		s.written.add(subscripts)
+	}
+	e.forget(s)
+}
+
+// validate checks that each given value of s has subscripts in its index set,
+// and that each value meets the restrictions of its declaration.
+func (e *evaluator) validate(s *symbol) {
+	for i, g := range s.given {
+		e.restrict(element{s, e.place(s, e.domain(s), s.subscripted.at(i), g.at)}, g.at)
+	}
+	formula := s.formula()
+	if formula == nil || len(s.checks) == 0 {
+		return
+	}
+	size := e.domain(s).size
+	if formula.form == literal {
+		// One number can be the default of a vast and sparse table.
+		size = min(size, len(s.given)+1<<16)
+	}
+	e.repeat(s.at, size, func(place int) bool {
+		e.restrict(element{s, place}, s.at)
+		return true
+	})
+}
+
+func (e *evaluator) restrict(el element, at position) {
+	s := el.symbol
+	if len(s.checks) == 0 {
+		return
+	}
+	broken, found := -1, ""
+	e.inElement(el, func() {
+		broken = slices.IndexFunc(s.checks, func(c check) bool { return !e.holds(c.condition) })
+		if broken < 0 {
+			return
+		}
+		if operands := s.checks[broken].condition.args; s.kind == setSymbol {
+			found = "has the member " + e.strings.name("", e.firstOutside(e.set(operands[0]), e.set(operands[1]), at))
+		} else {
+			found = "is " + formatNumber(e.number(operands[0]))
+		}
+	})
+	if broken >= 0 {
+		fail(at, "%s %s, but its declaration says %q", e.nameOf(el), found, s.checks[broken].text)
+	}
+}

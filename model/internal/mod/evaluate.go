@@ -1,0 +1,309 @@
+package mod
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/fsqp/fsqp/model/internal/expr"
+)
+
+// evaluator expands a program into a model. One walk serves constants and
+// functions of the variables, since the graph folds constants as it goes.
+type evaluator struct {
+	*program
+	machine
+	model     *expr.Model
+	graph     *expr.Graph
+	graphSize int  // when the graph was last charged for
+	symbolic  bool // variables stand for themselves, and no longer for their values
+}
+
+// machine is the state of the evaluations in progress.
+type machine struct {
+	stack    []member    // frames of dummies, and subscripts being gathered
+	base     int         // where the current frame starts
+	operands []expr.Expr // of sums and calls
+	active   []element   // being computed, from the outermost in
+	depth    int
+}
+
+type frame struct{ base, top int }
+
+// enter opens a frame for the expressions of s, and returns what leave needs.
+func (e *evaluator) enter(s *symbol) frame {
+	outer := frame{e.base, len(e.stack)}
+	e.base, e.stack = outer.top, append(e.stack, make([]member, s.slots)...)
+	return outer
+}
+
+func (e *evaluator) leave(outer frame) { e.base, e.stack = outer.base, e.stack[:outer.top] }
+
+// descend counts one step and one level of nesting.
+func (e *evaluator) descend(n *node) {
+	e.charge(n.at, 1)
+	if e.depth++; e.depth > maxStack {
+		fail(n.at, "the definitions used here nest deeper than the limit of %d levels", maxStack)
+	}
+}
+
+func (e *evaluator) valueOfNode(n *node) value {
+	if n.sort == aSet {
+		return value{set: e.set(n)}
+	}
+	return value{Expr: e.evaluate(n)}
+}
+
+// number evaluates an expression without variables.
+func (e *evaluator) number(n *node) float64 { return e.evaluate(n).Coef }
+
+func (e *evaluator) holds(n *node) bool { return e.number(n) != 0 }
+
+// member evaluates an expression without variables that may be a string.
+func (e *evaluator) member(n *node) member {
+	switch n.form {
+	case literal:
+		return n.value
+	case dummy:
+		return e.stack[e.base+n.slot]
+	case conditional:
+		return e.member(e.branch(n))
+	}
+	return numberMember(e.number(n))
+}
+
+// branch returns the branch that a constant condition selects.
+func (e *evaluator) branch(n *node) *node {
+	if e.holds(n.args[0]) {
+		return n.args[1]
+	}
+	return n.args[2]
+}
+
+// tuple evaluates members into memory that is valid until the next evaluation.
+func (e *evaluator) tuple(components []*node) []member {
+	top := len(e.stack)
+	for _, c := range components {
+		m := e.member(c)
+		e.stack = append(e.stack, m)
+	}
+	tuple := e.stack[top:]
+	e.stack = e.stack[:top]
+	return tuple
+}
+
+// evaluate returns a number or a condition, which is 1 or 0.
+func (e *evaluator) evaluate(n *node) (result expr.Expr) {
+	e.descend(n)
+	switch n.form {
+	case literal, dummy:
+		m := e.member(n)
+		if m.isString() {
+			fail(n.at, "expected a number but found %s", e.strings.appendMember(nil, m))
+		}
+		result = expr.Const(m.number())
+	case reference:
+		result = e.lookUp(n).Expr
+	case negation:
+		if result = e.evaluate(n.args[0]); n.sort == logical {
+			result = e.graph.Apply(expr.Not, result)
+		} else {
+			result = result.Neg()
+		}
+	case chain:
+		result = e.chain(n)
+	case call:
+		result = e.call(n)
+	case iterated:
+		result = e.iterated(n)
+	case conditional:
+		result = e.conditional(n)
+	case cardinality:
+		result = expr.Const(float64(e.set(n.args[0]).size))
+	}
+	e.depth--
+	return result
+}
+
+func (e *evaluator) conditional(n *node) expr.Expr {
+	test := e.evaluate(n.args[0])
+	switch test {
+	case expr.Const(0):
+		return e.evaluate(n.args[2])
+	case expr.Const(test.Coef):
+		return e.evaluate(n.args[1])
+	}
+	yes, no := e.evaluate(n.args[1]), e.evaluate(n.args[2])
+	return e.checked(n.at, e.graph.If(test, yes, no), yes, no)
+}
+
+func (e *evaluator) chain(n *node) expr.Expr {
+	switch op := n.links[0].operator; {
+	case op <= opLess:
+		return e.sumChain(n)
+	case op == opIn || op == opWithin:
+		return truth(e.setRelation(op, n.args[0], n.args[1]))
+	case op >= opBelow && op <= opAbove && !n.variable:
+		return e.compare(n.links[0], e.member(n.args[0]), e.member(n.args[1]))
+	}
+	result := e.evaluate(n.args[0])
+	for i, l := range n.links {
+		if decided(l.operator, result) {
+			return truth(result.Coef != 0)
+		}
+		result = e.apply(l, result, e.evaluate(n.args[i+1]))
+	}
+	return result
+}
+
+func truth(holds bool) expr.Expr {
+	if holds {
+		return expr.Const(1)
+	}
+	return expr.Const(0)
+}
+
+// decided reports whether the left operand settles "and" or "or". The right one
+// is then not evaluated, and need not be defined.
+func decided(op operator, left expr.Expr) bool {
+	x, constant := left.Constant()
+	return constant && (op == opAnd && x == 0 || op == opOr && x != 0)
+}
+
+// compare orders numbers by value and strings by their bytes.
+func (e *evaluator) compare(l link, a, b member) expr.Expr {
+	order := cmp.Compare(a.number(), b.number())
+	switch {
+	case a.isString() && b.isString():
+		order = cmp.Compare(e.strings.texts[a-firstString], e.strings.texts[b-firstString])
+	case a.isString() != b.isString() && l.operator != opEqual && l.operator != opUnequal:
+		fail(l.at, "a number and a string cannot be put in order")
+	}
+	return e.combine(l.operator, expr.Const(float64(order)), expr.Const(0))
+}
+
+func (e *evaluator) sumChain(n *node) expr.Expr {
+	from := len(e.operands)
+	e.addTerm(from, n.at, e.evaluate(n.args[0]))
+	for i, l := range n.links {
+		switch term := e.evaluate(n.args[i+1]); l.operator {
+		case opAdd:
+			e.addTerm(from, l.at, term)
+		case opSubtract:
+			e.addTerm(from, l.at, term.Neg())
+		default:
+			e.addTerm(from, l.at, e.apply(l, e.closeSum(from, l.at), term))
+		}
+	}
+	return e.closeSum(from, n.at)
+}
+
+// addTerm adds to the sum whose terms start at operands[from]. A constant joins a
+// constant before it, so that a sum of numbers takes no room.
+func (e *evaluator) addTerm(from int, at position, term expr.Expr) {
+	last := len(e.operands) - 1
+	switch {
+	case last >= from && term.Node == expr.One && e.operands[last].Node == expr.One:
+		total := e.operands[last]
+		e.operands[last] = e.checked(at, expr.Const(total.Coef+term.Coef), total, term)
+	case term.Coef != 0:
+		if last-from > pageSize {
+			e.charge(at, graphCost/2) // ahead of the graph, for the forecast to see
+		}
+		e.operands = append(e.operands, term)
+	}
+}
+
+func (e *evaluator) closeSum(from int, at position) expr.Expr {
+	terms := e.operands[from:]
+	e.operands = e.operands[:from]
+	if len(terms) == 1 {
+		return terms[0]
+	}
+	return e.checked(at, e.graph.Sum(terms...), terms...)
+}
+
+// neutral is the result of each iterated operator but sum on an empty set.
+var neutral = map[operator]float64{opMultiply: 1, opMin: math.Inf(1), opMax: math.Inf(-1), opAnd: 1, opOr: 0}
+
+func (e *evaluator) iterated(n *node) expr.Expr {
+	if n.operator == opAdd {
+		from := len(e.operands)
+		e.each(n.index, func() bool {
+			e.addTerm(from, n.at, e.evaluate(n.args[0]))
+			return true
+		})
+		return e.closeSum(from, n.at)
+	}
+	start := expr.Const(neutral[n.operator])
+	result := start
+	e.each(n.index, func() bool {
+		if operand := e.evaluate(n.args[0]); result == start && n.sort == scalar {
+			result = operand
+		} else {
+			result = e.apply(link{n.operator, n.at}, result, operand)
+		}
+		return !decided(n.operator, result)
+	})
+	return result
+}
+
+// apply returns a binary operation that must be defined.
+func (e *evaluator) apply(l link, a, b expr.Expr) expr.Expr {
+	if b == expr.Const(0) && l.operator >= opDivide && l.operator <= opMod {
+		fail(l.at, "division by zero")
+	}
+	return e.checked(l.at, e.combine(l.operator, a, b), a, b)
+}
+
+var graphOps = [...]expr.Op{
+	opMultiply: expr.Mul, opDivide: expr.Div, opMod: expr.Rem, opPower: expr.Pow, opMin: expr.Min, opMax: expr.Max,
+	opBelow: expr.Less, opAtMost: expr.LessEqual, opEqual: expr.Equal, opUnequal: expr.NotEqual,
+	opAtLeast: expr.LessEqual, opAbove: expr.Less, opAnd: expr.And, opOr: expr.Or,
+}
+
+func (e *evaluator) combine(op operator, a, b expr.Expr) expr.Expr {
+	switch g := e.graph; op {
+	case opLess:
+		return g.Apply(expr.Max, g.Sub(a, b), expr.Const(0))
+	case opDiv:
+		return g.Apply(expr.Trunc, g.Div(a, b))
+	case opAtLeast, opAbove:
+		a, b = b, a
+	}
+	return e.graph.Apply(graphOps[op], a, b)
+}
+
+func isFinite(x float64) bool { return x-x == 0 }
+
+// checked returns the result of an operation, and charges for what it added to
+// the graph. An infinity may only come from another, and only among constants.
+func (e *evaluator) checked(at position, result expr.Expr, operands ...expr.Expr) expr.Expr {
+	if size := e.graph.Size(); size > e.graphSize {
+		e.charge(at, (size-e.graphSize)*graphCost)
+		e.graphSize = size
+	}
+	infinite := false
+	for _, x := range operands {
+		infinite = infinite || !isFinite(x.Coef)
+	}
+	switch {
+	case infinite && result.Node != expr.One:
+		fail(at, "Infinity cannot be combined with variables: use it as a bound or as one side of a constraint")
+	case math.IsNaN(result.Coef):
+		fail(at, "this operation is undefined%s", forOperands(operands))
+	case !infinite && !isFinite(result.Coef):
+		fail(at, "this operation has no finite result%s", forOperands(operands))
+	}
+	return result
+}
+
+// forOperands lists one or two constant operands for a message.
+func forOperands(operands []expr.Expr) (text string) {
+	for i, x := range operands {
+		if i > 1 || x.Node != expr.One {
+			return ""
+		}
+		text += [...]string{" for ", " and "}[i] + formatNumber(x.Coef)
+	}
+	return text
+}

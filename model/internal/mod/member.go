@@ -1,0 +1,128 @@
+package mod
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// member is a number or a string: one component of a member of a set. It holds
+// the bits of the number, or those of a NaN whose payload numbers the string, so
+// that equal members have equal bits.
+type member uint64
+
+const firstString member = 0x7ff8 << 48
+
+func numberMember(x float64) member {
+	if x == 0 {
+		return 0 // and not -0
+	}
+	return member(math.Float64bits(x))
+}
+
+// number returns the value of m, or NaN for a string.
+func (m member) number() float64 { return math.Float64frombits(uint64(m)) }
+
+func (m member) isString() bool { return math.IsNaN(m.number()) }
+
+// stringTable numbers the strings of a model.
+type stringTable struct {
+	members map[string]member
+	texts   []string
+}
+
+func (t *stringTable) member(text string) member {
+	m, known := t.members[text]
+	if !known {
+		if t.members == nil {
+			t.members = map[string]member{}
+		}
+		m = firstString + member(len(t.texts))
+		t.members[text], t.texts = m, append(t.texts, text)
+	}
+	return m
+}
+
+// appendMember writes m as a model would.
+func (t *stringTable) appendMember(dst []byte, m member) []byte {
+	if m.isString() {
+		text := strings.Map(printable, shorten(t.texts[m-firstString], 100))
+		return append(append(append(dst, '\''), strings.ReplaceAll(text, "'", "''")...), '\'')
+	}
+	if x := m.number(); x == math.Trunc(x) && math.Abs(x) < 1e15 {
+		return strconv.AppendInt(dst, int64(x), 10)
+	}
+	return append(dst, formatNumber(m.number())...)
+}
+
+func formatNumber(x float64) string {
+	return strings.NewReplacer("+Inf", "Infinity", "Inf", "Infinity").Replace(strconv.FormatFloat(x, 'g', -1, 64))
+}
+
+// name writes a name with its subscripts, such as x[3] or flow['a',2].
+func (t *stringTable) name(base string, subscripts []member) string {
+	if len(subscripts) == 0 {
+		return base
+	}
+	text := append(make([]byte, 0, 64), base...)
+	separator := byte('[')
+	for _, m := range subscripts {
+		text, separator = t.appendMember(append(text, separator), m), ','
+	}
+	return string(append(text, ']'))
+}
+
+// table numbers distinct tuples of one length in the order of their arrival.
+// The zero value is empty.
+type table struct {
+	size    int
+	members []member // the tuples, end to end
+	buckets []int32  // open addressing: one more than a tuple's number, or 0
+}
+
+func (t *table) at(i int) []member {
+	dim := len(t.members) / t.size
+	return t.members[i*dim : (i+1)*dim]
+}
+
+// find returns the number of a tuple, or -1.
+func (t *table) find(tuple []member) int {
+	if t.size == 0 {
+		return -1
+	}
+	return int(*t.bucket(tuple)) - 1
+}
+
+// add returns the number of a tuple, and whether it is new.
+func (t *table) add(tuple []member) (i int, added bool) {
+	if 2*t.size >= len(t.buckets) {
+		t.buckets = make([]int32, max(2, 2*len(t.buckets)))
+		for i := range t.size {
+			*t.bucket(t.at(i)) = int32(i + 1)
+		}
+	}
+	bucket := t.bucket(tuple)
+	if added = *bucket == 0; added {
+		t.members = append(t.members, tuple...)
+		t.size++
+		*bucket = int32(t.size)
+	}
+	return int(*bucket) - 1, added
+}
+
+// bucket returns the bucket that holds the tuple, or the empty one that would.
+func (t *table) bucket(tuple []member) *int32 {
+	var hash uint64
+	for _, m := range tuple {
+		hash = (hash ^ uint64(m) ^ uint64(m)>>32) * 0x9e3779b97f4a7c15
+		hash = (hash ^ hash>>32) * 0xd6e8feb86659fd93
+	}
+	dim, mask := len(tuple), len(t.buckets)-1
+	for i := int(hash >> 33); ; i++ {
+		bucket := &t.buckets[i&mask]
+		if end := int(*bucket) * dim; *bucket == 0 || slices.Equal(t.members[end-dim:end], tuple) {
+			return bucket
+		}
+	}
+}

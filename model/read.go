@@ -1,0 +1,183 @@
+package model
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/fsqp/fsqp/model/internal/expr"
+	"github.com/fsqp/fsqp/model/internal/mod"
+	"github.com/fsqp/fsqp/model/internal/nl"
+	"github.com/fsqp/fsqp/model/internal/text"
+)
+
+// Options are what a .mod file may need besides its text. A nil *Options is
+// the zero value.
+type Options struct {
+	// Data lists the paths of .dat files, which are read in this order.
+	Data []string
+	// Params sets scalar params by name, in place of any value that the model or
+	// its data gives them.
+	Params map[string]float64
+}
+
+// ReadFile reads a model as Read does. For STUB.nl it also takes the names of the
+// variables and rows from STUB.col and STUB.row, where those exist.
+func ReadFile(path string, opts *Options) (*Model, error) {
+	data, err := loadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	source, err := parse(data, path, opts)
+	if err != nil {
+		return nil, err
+	}
+	if stub, extension := splitName(path); extension == ".nl" && source.Header != nil {
+		attachNames(source, stub)
+	}
+	return finish(source, path)
+}
+
+// Read reads a .mod or .nl model, which may be compressed with gzip. Text may be
+// UTF-8, UTF-16 or Windows-1252, with any line ends.
+//
+// The name is used in messages. Its extension, in either case, gives the format,
+// and the content does if there is none, as with "-" for standard input. An error
+// names the file and the place, and for a .mod file shows the line.
+func Read(r io.Reader, name string, opts *Options) (*Model, error) {
+	data, err := text.Load(r)
+	if err != nil {
+		return nil, inFile(name, err)
+	}
+	source, err := parse(data, name, opts)
+	if err != nil {
+		return nil, err
+	}
+	return finish(source, name)
+}
+
+func finish(source *expr.Model, name string) (*Model, error) {
+	m, err := compile(source)
+	return m, inFile(name, err)
+}
+
+// inFile puts the name of a file before an error, unless it is nil or has one.
+func inFile(name string, err error) error {
+	if _, named := errors.AsType[*fs.PathError](err); err == nil || named {
+		return err
+	}
+	return fmt.Errorf("%s: %w", name, err)
+}
+
+func loadFile(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	data, err := text.Load(f)
+	return data, inFile(path, err)
+}
+
+func loadText(path string) (string, error) {
+	data, err := loadFile(path)
+	if err != nil {
+		return "", err
+	}
+	data, err = text.Decode(data)
+	return string(data), inFile(path, err)
+}
+
+// splitName returns a name without its extension and any .gz after that, and the
+// extension in lower case.
+func splitName(name string) (stub, extension string) {
+	if strings.EqualFold(filepath.Ext(name), ".gz") {
+		name = name[:len(name)-len(".gz")]
+	}
+	extension = filepath.Ext(name)
+	return strings.TrimSuffix(name, extension), strings.ToLower(extension)
+}
+
+// parse decodes a file and hands it to the reader for its format.
+func parse(data []byte, name string, opts *Options) (source *expr.Model, err error) {
+	if opts == nil {
+		opts = &Options{}
+	}
+	if !nl.IsBinary(data) {
+		if data, err = text.Decode(data); err != nil {
+			return nil, inFile(name, err)
+		}
+	}
+	switch _, extension := splitName(name); {
+	case len(bytes.TrimSpace(data)) == 0:
+		return nil, fmt.Errorf("%s: the file is empty", name)
+	case extension == ".dat":
+		return nil, fmt.Errorf("%s: a .dat file holds only data: give it together with its .mod file", name)
+	case extension == ".mod" && nl.Detect(data):
+		return nil, fmt.Errorf("%s: the content is in .nl format: rename the file", name)
+	case extension != ".nl" && !nl.Detect(data):
+		return parseMod(mod.Source{Name: name, Text: string(data)}, opts)
+	case len(opts.Data) > 0 || len(opts.Params) > 0:
+		return nil, fmt.Errorf("%s: a .nl file is complete, and takes no data files or params", name)
+	}
+	return nl.Read(data, name)
+}
+
+func parseMod(model mod.Source, opts *Options) (*expr.Model, error) {
+	var data []mod.Source
+	for _, path := range opts.Data {
+		content, err := loadText(path)
+		if err != nil {
+			return nil, err
+		}
+		data = append(data, mod.Source{Name: path, Text: content})
+	}
+	return mod.Read(model, data, opts.Params)
+}
+
+// attachNames reads STUB.col and STUB.row. Names are only labels, so files that
+// cannot be used cost a notice and not the solve. If one does not fit, both are
+// likely left from another model.
+func attachNames(source *expr.Model, stub string) {
+	n, m := len(source.Start), len(source.Rows)
+	variables, colErr := readNames(stub, ".col", func(count int) bool { return count == n })
+	// The names of the objectives follow those of the rows.
+	rows, rowErr := readNames(stub, ".row", func(count int) bool { return count >= m })
+	if err := cmp.Or(colErr, rowErr); err != nil {
+		source.Notices = append(source.Notices, fmt.Sprintf("The names of variables and rows are not used: %v.", err))
+		return
+	}
+	source.VariableNames = variables
+	if rows != nil {
+		source.RowNames = rows[:m]
+	}
+}
+
+// readNames returns the lines of a file of names, or nil if there is no such file.
+func readNames(stub, extension string, fits func(count int) bool) ([]string, error) {
+	for _, suffix := range []string{extension, strings.ToUpper(extension), extension + ".gz"} {
+		content, err := loadText(stub + suffix)
+		if errors.Is(err, fs.ErrNotExist) {
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		var names []string
+		for line := range strings.Lines(content) {
+			if name := strings.TrimSpace(line); name != "" {
+				names = append(names, name)
+			}
+		}
+		if !fits(len(names)) {
+			return nil, fmt.Errorf("%s does not fit the model, as its number of names is %d", stub+suffix, len(names))
+		}
+		return names, nil
+	}
+	return nil, nil
+}
