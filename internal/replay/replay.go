@@ -60,6 +60,12 @@ type Outcome struct {
 	Error           jsonfloat.Float `json:"error"` // ‖x − x*‖∞ / max(1, ‖x*‖∞), if x* is known
 }
 
+// Unanswered returns an outcome with that status and no point.
+func Unanswered(status string) Outcome {
+	nan := jsonfloat.Float(math.NaN())
+	return Outcome{Status: status, Objective: nan, Primal: nan, Dual: nan, Complementarity: nan, Error: nan}
+}
+
 // Residual returns the largest of the three residuals.
 func (o Outcome) Residual() float64 { return float64(max(o.Primal, o.Dual, o.Complementarity)) }
 
@@ -71,9 +77,14 @@ const (
 	Right      Verdict = iota // called optimal, and within Tolerance
 	Inaccurate                // called inaccurate
 	NoSolution                // called infeasible, unbounded or nonconvex
-	Failed                    // given up
+	Failed                    // given up, or not reached
 	Wrong                     // called optimal, but not within Tolerance
 )
+
+// String returns the verdict in lower case.
+func (v Verdict) String() string {
+	return [...]string{"right", "inaccurate", "no_solution", "failed", "wrong"}[v]
+}
 
 // Verdict judges the outcome.
 func (o Outcome) Verdict() Verdict {
@@ -126,8 +137,8 @@ func hasPoint(s *convex.Solution) bool {
 }
 
 func judge(item Item, s *convex.Solution) Outcome {
-	nan := jsonfloat.Float(math.NaN())
-	o := Outcome{s.Status.String(), s.Iterations, math.Inf(1), nan, nan, nan, nan, nan}
+	o := Unanswered(s.Status.String())
+	o.Iterations, o.Seconds = s.Iterations, math.Inf(1)
 	if !hasPoint(s) || len(s.X) != len(item.Cost) {
 		return o
 	}
