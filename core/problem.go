@@ -7,8 +7,9 @@ import "github.com/fsqp/fsqp/sparse"
 //	min f(x)  subject to  RowLower <= c(x) <= RowUpper,  Lower <= x <= Upper.
 //
 // The functions must not modify or keep their arguments, other than to fill
-// dst. They are only called within the bounds. Where one is undefined it should
-// give NaN or an infinity.
+// dst. The tuned method calls them only within the bounds; the paper's takes a
+// bound as a row, and may break it. Where one is undefined it should give NaN or
+// an infinity.
 type Problem struct {
 	// Start is the starting point. Its length is the number of variables, n.
 	Start []float64

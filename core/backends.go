@@ -1,0 +1,126 @@
+package core
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/fsqp/fsqp/internal/convex"
+	"github.com/fsqp/fsqp/internal/vec"
+)
+
+// maxFallback is the most variables that a dense backend is given as a fallback.
+const maxFallback = 1500
+
+// subproblemSolver is lpbackend.Solver or qpbackend.Solver.
+type subproblemSolver[P any] interface {
+	Solve(ctx context.Context, dst *convex.Solution, p *P, warm *convex.Solution) error
+}
+
+// backend is lpbackend.Backend or qpbackend.Backend.
+type backend[S any] struct {
+	Name  string
+	New   func() S
+	Dense bool
+}
+
+// engine is a backend with the Solver that it made. The Solver serves later
+// solves that name the same backend.
+type engine[S any] struct {
+	backend[S]
+	solver S
+	made   bool
+}
+
+func (e *engine[S]) choose(b backend[S]) {
+	if b.Name != e.Name || b.Name == "" {
+		*e = engine[S]{}
+	}
+	e.backend = b
+}
+
+func (e *engine[S]) get() S {
+	if !e.made {
+		e.solver, e.made = e.New(), true
+	}
+	return e.solver
+}
+
+// sequence solves the LPs or the QPs of one solve, each from the answer to the
+// last, and keeps count.
+type sequence[P any, S subproblemSolver[P]] struct {
+	kind            string
+	phase           phase
+	first, fallback engine[S] // fallback.New is nil if there is none
+	observe         func(*P)
+	use             BackendUse
+	answer, warm    convex.Solution
+	started         bool
+}
+
+// begin starts a new sequence.
+func (q *sequence[P, S]) begin(first, fallback backend[S], observe func(*P)) {
+	q.first.choose(first)
+	q.fallback.choose(fallback)
+	q.observe, q.use, q.started = observe, BackendUse{Name: first.Name}, false
+	w := &q.warm
+	w.X, w.Y, w.Z, w.Rows, w.Bounds = w.X[:0], w.Y[:0], w.Z[:0], w.Rows[:0], w.Bounds[:0]
+}
+
+// solve returns the answer to p, which has n variables and m rows, or nil if there
+// is none. The answer is valid until the next call. A verdict of Infeasible counts
+// as a failure if p is known to be consistent.
+func (q *sequence[P, S]) solve(s *Solver, p *P, n, m int, consistent bool) *convex.Solution {
+	if q.observe != nil {
+		q.observe(p)
+	}
+	warm := &q.warm
+	if !q.started {
+		warm, q.started = nil, true
+	} else {
+		clear(warm.X) // the last step has been taken, so the next is measured from its end
+	}
+	q.use.Solves++
+	for _, e := range [...]*engine[S]{&q.first, &q.fallback} {
+		if e.New == nil {
+			break
+		}
+		if e == &q.fallback {
+			q.use.Fallbacks, q.use.Fallback, warm = q.use.Fallbacks+1, e.Name, nil
+		}
+		s.clock.enter(q.phase, e.Name)
+		err := e.get().Solve(s.ctx, &q.answer, p, warm)
+		s.clock.leave()
+		q.use.Iterations += q.answer.Iterations
+		switch status := q.answer.Status; {
+		case err != nil:
+			s.fail(fmt.Errorf("%s backend %s: %w", q.kind, e.Name, err))
+			return nil
+		case usableAnswer(&q.answer, n, m):
+			q.answer, q.warm = q.warm, q.answer
+			return &q.warm
+		case status == convex.Optimal && !fits(&q.answer, n, m):
+			s.fail(fmt.Errorf("%s backend %s: its answer does not have the problem's %d variables and %d rows", q.kind, e.Name, n, m))
+			return nil
+		case status == convex.Infeasible && !consistent, s.ctx.Err() != nil:
+			return nil
+		case e == &q.first:
+			q.use.Failures++
+		}
+	}
+	return nil
+}
+
+func fits(a *convex.Solution, n, m int) bool {
+	return len(a.X) == n && len(a.Z) == n && len(a.Bounds) == n && len(a.Y) == m && len(a.Rows) == m
+}
+
+func usableAnswer(a *convex.Solution, n, m int) bool {
+	return (a.Status == convex.Optimal || a.Status == convex.Inaccurate) && fits(a, n, m) &&
+		vec.FirstNonFinite(a.X) < 0 && vec.FirstNonFinite(a.Y) < 0
+}
+
+// startFrom makes the first solve of the sequence start from a working set.
+func (q *sequence[P, S]) startFrom(held *convex.Solution) {
+	q.warm.Rows, q.warm.Bounds = append(q.warm.Rows, held.Rows...), append(q.warm.Bounds, held.Bounds...)
+	q.started = true
+}

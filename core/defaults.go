@@ -1,0 +1,47 @@
+package core
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/fsqp/fsqp/internal/vec"
+)
+
+const (
+	defaultTolerance = 1e-8
+	epsilon          = 0x1p-52
+)
+
+// setDefaults fills in the options left zero, for a start at x. Penalty and
+// InitialHessian stay zero where the tuned method takes them from the problem.
+func (o *Options) setDefaults(x []float64, differences bool) error {
+	if differences {
+		o.Tolerance = cmp.Or(o.Tolerance, 1e-6)
+	}
+	o.Tolerance = cmp.Or(o.Tolerance, defaultTolerance)
+	o.FeasibilityTolerance = cmp.Or(o.FeasibilityTolerance, defaultTolerance)
+	o.AcceptableFactor = cmp.Or(o.AcceptableFactor, 100)
+	o.MaxIterations = cmp.Or(o.MaxIterations, 3000)
+	o.Gamma = cmp.Or(o.Gamma, 0.5)
+	o.Tau = cmp.Or(o.Tau, 2.5)
+	o.StepTolerance = cmp.Or(o.StepTolerance, 1e-8)
+	o.Memory = cmp.Or(o.Memory, 6)
+	if o.Method == Paper {
+		o.Alpha = cmp.Or(o.Alpha, 0.25)
+		o.Penalty = cmp.Or(o.Penalty, 100)
+		o.Beta = cmp.Or(o.Beta, max(10, o.Sigma))
+		o.Sigma = cmp.Or(o.Sigma, o.Beta)
+		o.InitialHessian = cmp.Or(o.InitialHessian, 1)
+	} else {
+		o.Alpha = cmp.Or(o.Alpha, 1e-4)
+		o.Beta = cmp.Or(o.Beta, max(10*length(x), o.Sigma))
+		o.Sigma = cmp.Or(o.Sigma, 0.9*o.Beta)
+	}
+	if o.Sigma > o.Beta {
+		return fmt.Errorf("option Sigma is %v, want at most Beta, which is %v", o.Sigma, o.Beta)
+	}
+	return nil
+}
+
+// length is the distance that counts as large near x.
+func length(x []float64) float64 { return max(1, vec.NormInf(x)) }

@@ -1,0 +1,178 @@
+package core
+
+import (
+	"math"
+
+	"github.com/fsqp/fsqp/core/internal/hessian"
+	"github.com/fsqp/fsqp/internal/convex"
+	"github.com/fsqp/fsqp/internal/vec"
+	"github.com/fsqp/fsqp/qpbackend"
+	"github.com/fsqp/fsqp/sparse"
+)
+
+// step is the QP subproblem and what is known of its answer.
+type step struct {
+	// Solution has d0 as X, and the QP's multipliers. Its working set has every
+	// equality and fixed variable, and leaves out the bounds ‖d0‖∞ <= β.
+	convex.Solution
+	qp         qpbackend.Problem
+	relaxation relaxation
+
+	psi       float64   // ψ⁰
+	relaxed   bool      // whether ψ⁰ is more than rounding error
+	rows      []float64 // c + Jd0
+	slope     float64   // ∇fᵀd0
+	curvature float64   // d0ᵀBd0
+	gain      float64   // −F*
+}
+
+func (d *step) reset(n, m int) {
+	resetSolution(&d.Solution, n, m)
+	d.rows, d.psi, d.relaxed = vec.Resize(d.rows, m), 0, false
+	qp := &d.qp
+	qp.Lower, qp.Upper = vec.Resize(qp.Lower, n), vec.Resize(qp.Upper, n)
+	qp.RowLower, qp.RowUpper = vec.Resize(qp.RowLower, m), vec.Resize(qp.RowUpper, m)
+}
+
+func resetSolution(s *convex.Solution, n, m int) {
+	s.X, s.Z, s.Bounds = vec.Zeros(s.X, n), vec.Zeros(s.Z, n), vec.Zeros(s.Bounds, n)
+	s.Y, s.Rows = vec.Zeros(s.Y, m), vec.Zeros(s.Rows, m)
+}
+
+// findDirection is Steps 1 and 2. The tuned method expects ψ⁰ = 0, and solves the
+// LP only after a QP that was inconsistent.
+func (s *Solver) findDirection() event {
+	d := &s.step
+	s.linearise(1, s.y)
+	lpFirst := s.paper || d.relaxed
+	d.psi, d.relaxed = 0, false
+	if (!lpFirst || s.merit.violation == 0) && s.solveQP(s.merit.violation == 0) {
+		return moved
+	}
+	if s.merit.violation == 0 || s.interrupted() || !s.solveLP() {
+		return stuck
+	}
+	if !s.paper && s.hopeless() {
+		return blocked
+	}
+	s.relax()
+	if s.solveQP(true) {
+		return moved
+	}
+	if s.paper || s.interrupted() {
+		return stuck
+	}
+	// The LP's own step still lowers the violation.
+	copy(d.X, d.relaxation.d)
+	copy(d.Y, s.y)
+	clear(d.Bounds)
+	s.assess(0)
+	return moved
+}
+
+// linearise sets up the QP at the iterate, unrelaxed. An exact Hessian is that of
+// weight·f − yᵀc.
+func (s *Solver) linearise(weight float64, y []float64) {
+	qp := &s.step.qp
+	qp.Cost, qp.Matrix, qp.Hessian = s.at.g, &s.at.jacobian, nil
+	s.box(qp.Lower, qp.Upper, s.beta)
+	for i, c := range s.at.c {
+		qp.RowLower[i], qp.RowUpper[i] = s.fn.rowLower[i]-c, s.fn.rowUpper[i]-c
+	}
+	if s.exact != nil {
+		qp.Hessian = s.exactHessian(weight, y)
+	}
+}
+
+// box sets the limits of a step that keeps the bounds and has ‖d‖∞ <= radius.
+func (s *Solver) box(lower, upper []float64, radius float64) {
+	for j, x := range s.at.x {
+		lower[j], upper[j] = clamp(s.fn.lower[j]-x, -radius, 0), clamp(s.fn.upper[j]-x, 0, radius)
+	}
+}
+
+// exactHessian evaluates the Hessian at the iterate. An entry that is not finite,
+// as that of x^1.5 at 0, is left out.
+func (s *Solver) exactHessian(weight float64, y []float64) *sparse.Matrix {
+	s.clock.enter(phaseEvaluation, "")
+	h := s.fn.secondDerivatives(s.at.x, weight, y)
+	s.clock.leave()
+	for k, v := range h.Value {
+		if !(math.Abs(v) < 1e150) {
+			h.Value[k] = 0
+		}
+	}
+	return h
+}
+
+// solveQP solves the QP as it stands, and reports whether that gave a step.
+func (s *Solver) solveQP(consistent bool) bool {
+	d := &s.step
+	posed, err := s.model.Pose(s.ctx, &d.qp, s.hint())
+	if s.fail(err) {
+		return false
+	}
+	answer := s.qp.solve(s, posed, len(posed.Cost), len(posed.RowLower), consistent)
+	if answer == nil {
+		return false
+	}
+	s.model.Recover(&d.Solution, answer, &d.qp)
+	for j, x := range s.at.x {
+		d.X[j] = clamp(d.X[j], d.qp.Lower[j], d.qp.Upper[j])
+		switch side := d.Bounds[j]; {
+		case d.qp.Lower[j] == d.qp.Upper[j]:
+			d.Bounds[j] = convex.AtLower
+		case side == convex.AtLower && s.fn.lower[j]-x < -s.beta, side == convex.AtUpper && s.fn.upper[j]-x > s.beta:
+			d.Bounds[j] = convex.Inactive
+		}
+	}
+	for i, lower := range d.qp.RowLower {
+		if lower == d.qp.RowUpper[i] {
+			d.Rows[i] = convex.AtLower
+		}
+	}
+	s.assess(s.model.Curvature(d.X))
+	// A rough answer that leaves much of the violation hints at an inconsistent QP.
+	return consistent || answer.Status == convex.Optimal || d.gain >= s.merit.violation/2 || s.feasible()
+}
+
+// hint tells the Hessian model how much curvature a flat direction needs: enough
+// to keep the QP well posed, and so little that the step still reaches β.
+func (s *Solver) hint() hessian.Hint {
+	g := vec.NormInf(s.at.g)
+	if g == 0 {
+		g = 1
+	}
+	along := max(1e-6*min(g, s.residuals.KKT()*max(1, g)), 1e-11*g)
+	return hessian.Hint{Held: &s.step.Solution, Along: along / s.beta, Across: 1e-5 * g / s.beta, Radius: s.beta}
+}
+
+// assess computes what the linearised problem predicts for d0.
+func (s *Solver) assess(curvature float64) {
+	d := &s.step
+	s.at.jacobian.MulVec(d.rows, d.X)
+	vec.Axpy(1, s.at.c, d.rows)
+	left, _ := s.violationOf(d.rows)
+	d.slope, d.curvature, d.gain = vec.Dot(s.at.g, d.X), curvature, s.merit.violation-left
+}
+
+// updateMultipliers takes the QP's multipliers. Those of a relaxed QP belong to
+// other constraints, so the tuned method then keeps the old ones.
+func (s *Solver) updateMultipliers() {
+	if s.paper || !s.step.relaxed {
+		copy(s.y, s.step.Y)
+	}
+}
+
+// updateRadius lets the tuned method's β grow after a full step and shrink after a
+// cut one.
+func (s *Solver) updateRadius() {
+	size := vec.NormInf(s.step.X)
+	switch lambda := s.arc.lambda; {
+	case s.paper:
+	case lambda == 1:
+		s.beta = max(s.beta, 4*size)
+	default:
+		s.beta = clamp(4*lambda*size, min(s.beta, size)/10, s.beta)
+	}
+}

@@ -1,0 +1,179 @@
+package hessian
+
+import (
+	"context"
+	"math"
+
+	"github.com/fsqp/fsqp/internal/vec"
+)
+
+// repair makes matrix, which is in the coordinates of the basis, positive definite.
+func (e *Dense) repair(ctx context.Context, hint Hint) error {
+	n, m := e.basis.n, e.matrix
+	e.order = append(vec.Resize(e.order, n)[:0], e.basis.free...)
+	for _, c := range e.basis.normals[e.basis.equalities:] {
+		e.order = append(e.order, c.pivot)
+	}
+	switch {
+	case e.definiteAlong(0, hint.Along/2):
+	case len(e.basis.free) <= maxEigen:
+		e.flip(hint.Along)
+	default:
+		delta, err := e.leastShift(ctx, hint.Along)
+		if err != nil {
+			return err
+		}
+		for _, j := range e.basis.free {
+			m[j*n+j] += 2 * delta
+		}
+	}
+	typical := e.repairAcross(hint)
+
+	// The equalities fix their coordinates, so any curvature will do there.
+	for _, c := range e.basis.normals[:e.basis.equalities] {
+		p := c.pivot
+		for j := range n {
+			m[p*n+j], m[j*n+p] = 0, 0
+		}
+		m[p*n+p] = max(typical, hint.Across)
+	}
+	return nil
+}
+
+// definiteAlong reports whether the block along the working set, plus δI, has
+// pivots above least. Its factor is left in factor, with rows n apart.
+func (e *Dense) definiteAlong(delta, least float64) bool {
+	n, free := e.basis.n, e.basis.free
+	for r, i := range free {
+		row := e.factor[r*n : r*n+r+1]
+		for c := range row {
+			row[c] = e.matrix[i*n+free[c]]
+		}
+		row[r] += delta
+		e.u[r] = max(least, tinyPivot*row[r])
+	}
+	return cholesky(e.factor, len(free), n, e.u)
+}
+
+// flip gives the block along the working set the absolute values of its
+// eigenvalues, and none below least.
+func (e *Dense) flip(least float64) {
+	n, free := e.basis.n, e.basis.free
+	e.eigen.decompose(e.matrix, n, free)
+	least = max(least, 10*tinyPivot*vec.NormInf(e.eigen.values))
+	for k, value := range e.eigen.values {
+		if value >= least {
+			continue
+		}
+		change, q := max(-value, least)-value, e.eigen.vectors[k*len(free):]
+		for r, i := range free {
+			row, t := e.matrix[i*n:], change*q[r]
+			for c, j := range free {
+				row[j] += t * q[c]
+			}
+		}
+	}
+}
+
+// leastShift returns, to within a factor of two, the least δ >= from that makes
+// the block along the working set positive definite. It leaves that factor.
+func (e *Dense) leastShift(ctx context.Context, from float64) (float64, error) {
+	size := vec.NormInf(e.matrix)
+	low, high := max(from, tinyPivot*size), max(from, 2*size*float64(len(e.basis.free)))
+	for high > 2*low && high <= math.MaxFloat64 {
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
+		if middle := math.Sqrt(low) * math.Sqrt(high); e.definiteAlong(middle, 0) {
+			high = middle
+		} else {
+			low = middle
+		}
+	}
+	e.definiteAlong(high, 0)
+	return high, nil
+}
+
+// leastVector sets v's free entries near an eigenvector of the least eigenvalue
+// along the working set, by inverse iteration.
+func (e *Dense) leastVector(ctx context.Context, v []float64, from float64) error {
+	if _, err := e.leastShift(ctx, from); err != nil {
+		return err
+	}
+	n, x := e.basis.n, e.u[:len(e.basis.free)]
+	Scatter(x, 0)
+	for range inverseIterations {
+		for i := range x {
+			x[i] = (x[i] - vec.Dot(x[:i], e.factor[i*n:])) / e.factor[i*n+i]
+		}
+		for i := len(x) - 1; i >= 0; i-- {
+			x[i] /= e.factor[i*n+i]
+			vec.Axpy(-x[i], e.factor[i*n:i*n+i], x)
+		}
+		vec.Scale(1/vec.NormInf(x), x)
+	}
+	for c, j := range e.basis.free {
+		v[j] = x[c]
+	}
+	return nil
+}
+
+// repairAcross continues the Cholesky factorisation from the block along the
+// working set into the coordinates across its inequalities. In the manner of
+// Gill and Murray it raises the pivots there that are too small, and it weakens a
+// coupling that would need more curvature than maxGrowth allows. It returns a
+// typical diagonal entry.
+func (e *Dense) repairAcross(hint Hint) float64 {
+	n, m, l, order, along := e.basis.n, e.matrix, e.factor, e.order, len(e.basis.free)
+	size, sum := hint.Across, 0.0
+	for r, i := range order {
+		sum += math.Abs(m[i*n+i])
+		for c, j := range order[:r+1] {
+			l[r*n+c] = m[i*n+j]
+			size = max(size, math.Abs(m[i*n+j]))
+		}
+	}
+	if len(order) == along {
+		return sum / float64(max(1, along))
+	}
+	limit := math.Sqrt(maxGrowth * size)
+	for c := range order {
+		done := l[c*n : c*n+c]
+		pivot, coupling := l[c*n+c]-vec.Dot(done, done), 0.0
+		for r := c + 1; r < len(order); r++ {
+			l[r*n+c] -= vec.Dot(done, l[r*n:])
+			coupling = max(coupling, math.Abs(l[r*n+c]))
+		}
+		if c < along {
+			pivot = max(pivot, tinyPivot*l[c*n+c], hint.Along/2)
+		} else if need := coupling * coupling / size; pivot < max(hint.Across, need/maxGrowth, 1e-8*l[c*n+c]) {
+			pivot = max(math.Abs(pivot), hint.Across, need, 1e-8*l[c*n+c])
+		}
+		root := math.Sqrt(pivot)
+		l[c*n+c] = root
+		for r := c + 1; r < len(order); r++ {
+			l[r*n+c] = max(-limit, min(limit, l[r*n+c]/root))
+		}
+	}
+	for r := along; r < len(order); r++ {
+		for c, j := range order[:r+1] {
+			v := vec.Dot(l[c*n:c*n+c+1], l[r*n:])
+			m[order[r]*n+j], m[j*n+order[r]] = v, v
+		}
+	}
+	return sum / float64(len(order))
+}
+
+// inverseIterations is enough to turn a vector towards negative curvature when
+// the shift is within a small factor of the least eigenvalue.
+const inverseIterations = 20
+
+// Scatter fills x with numbers in (−1, 1) that follow no pattern and depend on
+// the seed alone.
+func Scatter(x []float64, seed uint64) {
+	state := seed*0x9e3779b97f4a7c15 + 1
+	for i := range x {
+		state = state*6364136223846793005 + 1442695040888963407
+		x[i] = float64(int64(state^state>>29)) / (1 << 63)
+	}
+}

@@ -1,0 +1,160 @@
+package core
+
+import (
+	"math"
+
+	"github.com/fsqp/fsqp/internal/vec"
+)
+
+// merit is the exact penalty function Fc = f + cF.
+//
+// The paper's F is the largest violation of a row. The tuned method's is the sum
+// of the violations, each weighted so that it is about a distance.
+type merit struct {
+	penalty   float64   // c
+	floor     float64   // the least c
+	maxNorm   bool      // whether F is the largest violation rather than their sum
+	weight    []float64 // of each row in F
+	steepest  []float64 // the largest ‖∇cᵢ‖∞ so far
+	violation float64   // F at the iterate
+	ceiling   float64   // the most that one weighted violation may be at a trial point
+	reversals int       // how often c has had to rise after a fall
+	fell      bool
+
+	recent [4]struct{ f, violation float64 } // the last few iterates, in no order
+	count  int                               // how many there were since F was last redefined
+}
+
+func (m *merit) reset(s *Solver) {
+	*m = merit{penalty: s.opts.Penalty, maxNorm: s.paper,
+		weight: vec.Resize(m.weight, s.fn.m), steepest: vec.Zeros(m.steepest, s.fn.m)}
+	vec.Fill(m.weight, 1)
+	if !s.paper {
+		s.scaleRows(true)
+	}
+}
+
+// violationOf returns F for the row values c, and its largest term.
+func (s *Solver) violationOf(c []float64) (total, largest float64) {
+	for i, v := range c {
+		v = s.merit.weight[i] * math.Abs(v-clamp(v, s.fn.rowLower[i], s.fn.rowUpper[i]))
+		if total += v; v > largest {
+			largest = v
+		}
+	}
+	if s.merit.maxNorm {
+		return largest, largest
+	}
+	return total, largest
+}
+
+// dualNorm returns the least c for which Fc is exact, given the multipliers y.
+func (m *merit) dualNorm(y []float64) float64 {
+	total, largest := 0.0, 0.0
+	for i, v := range y {
+		v = math.Abs(v) / m.weight[i]
+		total, largest = total+v, max(largest, v)
+	}
+	if m.maxNorm {
+		return total
+	}
+	return largest
+}
+
+// updateWeights brings the merit function up to date at a new iterate.
+func (s *Solver) updateWeights() {
+	m := &s.merit
+	if !m.maxNorm && !s.step.relaxed && s.scaleRows(false) || s.step.relaxed {
+		m.count = 0
+	}
+	var largest float64
+	m.violation, largest = s.violationOf(s.at.c)
+	if size := length(s.at.x); s.iterations == 0 || largest <= 1e-3*size {
+		m.ceiling = max(m.ceiling, 10*size)
+	}
+	if m.count == 0 {
+		m.ceiling = max(m.ceiling, 2*largest)
+	}
+	m.recent[m.count%len(m.recent)].f, m.recent[m.count%len(m.recent)].violation = s.at.f, m.violation
+	m.count++
+}
+
+// scaleRows lets each weight follow 1/‖∇cᵢ‖∞, and reports whether any changed. A
+// weight stays while it is within a factor of ten, so that F is one function over
+// many iterations.
+func (s *Solver) scaleRows(first bool) (changed bool) {
+	m, reach := &s.merit, 10*length(s.at.x)
+	for i, c := range s.at.c {
+		_, gradient := s.at.jacobian.Row(i)
+		slope := vec.NormInf(gradient)
+		if slope > m.steepest[i] {
+			m.steepest[i] = slope
+		}
+		// A gradient that happens to vanish says little; the distance to the limit then does.
+		if gap := min(math.Abs(c-s.fn.rowLower[i]), math.Abs(c-s.fn.rowUpper[i])); gap > slope*reach && !math.IsInf(gap, 0) {
+			slope = gap / reach
+		}
+		switch ratio := slope * m.weight[i]; {
+		case !(slope > 1e-100):
+		case first || ratio > 10:
+			m.weight[i], changed = 1/slope, true
+		case ratio < 0.1:
+			m.weight[i], changed = 10*m.weight[i], true
+		}
+	}
+	return changed
+}
+
+// updatePenalty is Step 3.
+func (s *Solver) updatePenalty() {
+	m, d := &s.merit, &s.step
+	if s.paper {
+		if d.gain > 0 && d.slope-m.penalty*d.gain > -d.curvature {
+			m.penalty = max((d.slope+d.curvature)/d.gain, 2*m.penalty)
+		}
+		return
+	}
+	need := max(m.floor, 1e-8*vec.NormInf(s.at.g))
+	if !d.relaxed {
+		need = max(need, 1.2*m.dualNorm(d.Y))
+	}
+	if d.gain > s.violationNoise() {
+		need = max(need, (d.slope+d.curvature/2)/(0.7*d.gain))
+	}
+	switch {
+	case need == 0 && m.penalty == 0:
+		m.penalty = 1
+	case need > m.penalty:
+		if m.penalty = need; m.fell {
+			m.reversals, m.fell = m.reversals+1, false
+		}
+	case !d.relaxed && need < m.penalty/2 && need > 0 && (s.iterations > 0 || s.opts.Penalty == 0):
+		// Each reversal slows the fall, so that c settles if the iterates go round.
+		share := 0.8 / (1 + float64(m.reversals*m.reversals)/100)
+		m.penalty, m.fell = m.penalty+share*(need-m.penalty), true
+	}
+}
+
+// violationNoise returns how much of F rounding error can account for.
+func (s *Solver) violationNoise() float64 {
+	rows := 0.0
+	for _, side := range s.step.Rows {
+		if side != 0 {
+			rows++
+		}
+	}
+	return 2 * epsilon * rows * vec.NormInf(s.at.x)
+}
+
+// reference returns the merit that a trial point must improve on. The tuned method
+// takes the worst of the last few iterates, which lets a step follow a curved valley.
+func (s *Solver) reference() float64 {
+	m := &s.merit
+	worst := s.at.f + m.penalty*m.violation
+	if !s.paper && !s.progress.cautious {
+		for _, r := range m.recent[:min(m.count, len(m.recent))] {
+			worst = max(worst, r.f+m.penalty*r.violation)
+		}
+	}
+	return worst
+}

@@ -1,0 +1,173 @@
+package core
+
+import (
+	"math"
+
+	"github.com/fsqp/fsqp/internal/convex"
+	"github.com/fsqp/fsqp/internal/vec"
+)
+
+// arc is the state of the search along x + λd0 + λ²d1.
+type arc struct {
+	d1     []float64
+	lambda float64
+	gained bool // whether the last step lowered the merit by more than rounding could
+
+	held          convex.Solution // the rows and bounds that the correction keeps
+	work, rowWork []float64
+}
+
+func (a *arc) reset(n, m int) {
+	a.d1, a.lambda, a.gained = vec.Zeros(a.d1, n), 0, true
+	a.work, a.rowWork = vec.Resize(a.work, n), vec.Resize(a.rowWork, m)
+	a.held.Bounds, a.held.Rows = vec.Resize(a.held.Bounds, n), vec.Resize(a.held.Rows, m)
+}
+
+// searchArc is Steps 4 and 5. It leaves the accepted point, with its derivatives,
+// in s.trial, and reports whether there is one.
+//
+// The paper corrects every step. The tuned method corrects only a full step that
+// was refused.
+func (s *Solver) searchArc() bool {
+	a, d, c := &s.arc, &s.step, s.merit.penalty
+	merit, reference := s.at.f+c*s.merit.violation, s.reference()
+	slope, noise := d.slope-c*d.gain, s.meritNoise()
+	mayCorrect := s.fn.m > 0 && !s.opts.NoCorrection
+	clear(a.d1)
+	if a.lambda = 1; s.paper && mayCorrect {
+		s.correctInAdvance()
+		mayCorrect = false
+	}
+	for cuts := 0; cuts < s.maxCuts() && s.place(); cuts++ {
+		value, violation := s.trialMerit()
+		if value <= reference+s.opts.Alpha*a.lambda*min(0, slope)+noise || s.belowNoise(value) {
+			if s.differentiate() {
+				a.gained = math.Abs(value-merit) > 10*noise
+				return true
+			}
+			value = math.NaN()
+		}
+		if s.interrupted() {
+			break
+		}
+		if mayCorrect && a.lambda == 1 && violation > s.merit.violation-d.gain+s.violationNoise() {
+			if mayCorrect = false; s.correct() {
+				continue
+			}
+		}
+		a.lambda *= s.cut(value-merit, a.lambda*slope)
+	}
+	return false
+}
+
+// maxCuts limits the trial points of one search. The tuned method soon prefers a
+// new direction within a smaller β.
+func (s *Solver) maxCuts() int {
+	if s.paper {
+		return 200
+	}
+	return 12
+}
+
+// cut returns the factor for λ after the merit changed by rise, where its slope
+// promised fall. The tuned method takes the minimum of the parabola through those.
+func (s *Solver) cut(rise, fall float64) float64 {
+	gamma := s.opts.Gamma
+	if s.paper || math.IsNaN(rise) {
+		return gamma
+	}
+	if t := -fall / (2 * (rise - fall)); t > 0 {
+		return clamp(t, gamma/5, gamma)
+	}
+	return gamma / 5
+}
+
+// place sets the trial point for the current λ, and reports whether it differs
+// from the iterate.
+func (s *Solver) place() (differs bool) {
+	a, d := &s.arc, &s.step
+	for j, x := range s.at.x {
+		v := clamp(x+a.lambda*(d.X[j]+a.lambda*a.d1[j]), s.fn.lower[j], s.fn.upper[j])
+		if a.lambda == 1 && d.Bounds[j] == convex.AtLower {
+			v = s.fn.lower[j]
+		} else if a.lambda == 1 && d.Bounds[j] == convex.AtUpper {
+			v = s.fn.upper[j]
+		}
+		s.trial.x[j], differs = v, differs || v != x
+	}
+	return differs
+}
+
+// trialMerit returns Fc and F at the trial point, or NaNs where a function is
+// undefined. For the tuned method, Fc is infinite far from the feasible set,
+// where f may fall without limit.
+func (s *Solver) trialMerit() (merit, violation float64) {
+	s.clock.enter(phaseEvaluation, "")
+	defer s.clock.leave()
+	if !s.fn.constraints(s.trial) {
+		return math.NaN(), math.NaN()
+	}
+	violation, largest := s.violationOf(s.trial.c)
+	if !s.paper && largest > s.merit.ceiling {
+		return math.Inf(1), violation
+	}
+	if !s.fn.objective(s.trial) {
+		return math.NaN(), math.NaN()
+	}
+	return s.trial.f + s.merit.penalty*violation, violation
+}
+
+// meritNoise is the tuned method's allowance for rounding error in Fc.
+func (s *Solver) meritNoise() float64 {
+	if s.paper {
+		return 0
+	}
+	size := math.Abs(s.at.f)
+	for j, g := range s.at.g {
+		size += math.Abs(g * s.at.x[j])
+	}
+	return 4*epsilon*size + s.merit.penalty*s.violationNoise()
+}
+
+// belowNoise reports whether the step is a full one and too short for its effect
+// on the merit to show through cancellation in the functions. The tuned method
+// then takes it, and judges by the KKT error.
+func (s *Solver) belowNoise(value float64) bool {
+	return !s.paper && s.arc.lambda == 1 && value <= math.MaxFloat64 && s.short(1e-7)
+}
+
+// short reports whether d0 changes no variable by more than that relative amount.
+func (s *Solver) short(relative float64) bool {
+	for j, d := range s.step.X {
+		if math.Abs(d) > relative*(1e-2+math.Abs(s.at.x[j])) {
+			return false
+		}
+	}
+	return true
+}
+
+// differentiate evaluates the derivatives at the trial point, and reports whether
+// they are finite. If they are not on a bound that the step has just reached, as
+// those of √x at 0, it stops a little short of that bound instead.
+func (s *Solver) differentiate() bool {
+	s.clock.enter(phaseEvaluation, "")
+	defer s.clock.leave()
+	if s.fn.derivatives(s.ctx, s.trial) {
+		return true
+	}
+	before, _ := s.violationOf(s.trial.c)
+	before = s.trial.f + s.merit.penalty*before
+	changed := false
+	for j, v := range s.trial.x {
+		if x := s.at.x[j]; v != x && (v == s.fn.lower[j] || v == s.fn.upper[j]) {
+			if s.trial.x[j], changed = v+(x-v)/100, true; s.trial.x[j] == v {
+				s.trial.x[j] = x
+			}
+		}
+	}
+	if !changed || !s.fn.all(s.ctx, s.trial) {
+		return false
+	}
+	after, _ := s.violationOf(s.trial.c)
+	return s.trial.f+s.merit.penalty*after <= max(before, s.reference())
+}
