@@ -1,6 +1,10 @@
 package kkt
 
-import "math"
+import (
+	"math"
+
+	"github.com/fsqp/fsqp/internal/vec"
+)
 
 // equilibrate replaces K by SKS, in which no entry exceeds 1 and every row of A
 // has one near 1. The pivot tests and the regularisation then mean the same
@@ -14,9 +18,9 @@ func (s *System) equilibrate() {
 		if i >= s.n {
 			size := 0.0
 			for p, j := range index[:last] {
-				size = larger(size, value[p]*scale[j])
+				size = vec.Larger(size, value[p]*scale[j])
 			}
-			scale[i] = reciprocal(larger(size, math.Sqrt(-value[last])), s.sign[i])
+			scale[i] = reciprocal(vec.Larger(size, math.Sqrt(-value[last])), s.sign[i])
 		}
 		si := scale[i]
 		for p, j := range index {
@@ -39,10 +43,10 @@ func (s *System) scaleVariables() {
 		index, value := k.Row(i)
 		for p, j := range index {
 			if sign[j] != 0 {
-				size[i], size[j] = larger(size[i], value[p]), larger(size[j], value[p])
+				size[i], size[j] = vec.Larger(size[i], value[p]), vec.Larger(size[j], value[p])
 			}
 		}
-		hessian = larger(hessian, size[i])
+		hessian = vec.Larger(hessian, size[i])
 	}
 	if hessian == 0 || hessian > 1 {
 		hessian = 1
@@ -56,23 +60,17 @@ func (s *System) scaleVariables() {
 		norm := 0.0
 		for p, j := range index {
 			if sign[j] != 0 {
-				norm = larger(norm, value[p])
+				norm = vec.Larger(norm, value[p])
 			}
 		}
 		weight := hessian * reciprocal(norm, 1)
 		for p, j := range index {
-			size[j] = larger(size[j], weight*value[p])
+			size[j] = vec.Larger(size[j], weight*value[p])
 		}
 	}
 	for j, v := range size {
 		size[j] = reciprocal(math.Sqrt(v), sign[j])
 	}
-}
-
-// larger returns max(size, |v|) for a size that is not negative. Such floats
-// compare as their bits do, which needs no branch.
-func larger(size, v float64) float64 {
-	return math.Float64frombits(max(math.Float64bits(size), math.Float64bits(v)&^(1<<63)))
 }
 
 // reciprocal returns the scale factor for an unknown of that size and sign.

@@ -69,7 +69,7 @@ func (s *System) measure(v []float64, top, bottom float64) (residual, backward f
 func norm(x []float64) float64 {
 	size := 0.0
 	for _, v := range x {
-		size = larger(size, v)
+		size = vec.Larger(size, v)
 	}
 	return size
 }
