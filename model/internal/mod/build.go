@@ -21,6 +21,7 @@ func (e *evaluator) build() {
 	if n == 0 {
 		fail(e.end, "the model has no variables")
 	}
+	e.charge(e.end, (n+m)*memberCost)
 	model := e.model
 	model.Start, model.Lower, model.Upper = make([]float64, 0, n), make([]float64, 0, n), make([]float64, 0, n)
 	model.Rows, model.RowLower, model.RowUpper = make([]expr.Expr, 0, m), make([]float64, 0, m), make([]float64, 0, m)
@@ -68,7 +69,6 @@ func (e *evaluator) expand(kind symbolKind, add func(el element, subscripts []me
 	for _, s := range e.symbols {
 		if s.declares(kind) {
 			e.scan(e.domain(s), s.at, func(place int, subscripts []member) bool {
-				e.charge(s.at, memberCost)
 				e.inElement(element{s, place}, func() { add(element{s, place}, subscripts) })
 				return true
 			})

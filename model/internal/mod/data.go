@@ -216,19 +216,22 @@ func (p *parser) setData() {
 // separators watches a list of single members. If blanks part some of them, a
 // comma between digits may be a decimal one, as in "0,5 1,5".
 type separators struct {
-	tight position
-	blank bool
+	tight     position // of the last comma between digits
+	lastTight bool
+	blank     bool
+	list      bool // two such commas came in a row, which no number has
 }
 
 // check looks at what stands before the member that starts at a position.
 func (s *separators) check(l lexer, at position) {
 	before := l.source[:at-l.base]
-	if tightComma(l.source, len(before)-1) {
-		s.tight = at - 1
+	tight := tightComma(l.source, len(before)-1)
+	if tight {
+		s.tight, s.list = at-1, s.list || s.lastTight
 	} else if !strings.HasSuffix(strings.TrimRightFunc(before, isBlank), ",") {
 		s.blank = true
 	}
-	if s.blank && s.tight != 0 {
+	if s.lastTight = tight; s.blank && s.tight != 0 && !s.list {
 		l.checkCommaAt(s.tight)
 	}
 }

@@ -5,7 +5,7 @@ const (
 	maxToken     = 1000       // bytes in a name or number
 	maxNesting   = 10_000     // of expressions and commands in the text
 	maxStack     = 50_000     // of expressions, through the definitions they use
-	maxRecursion = 1_000_000  // values that wait for one another
+	maxRecursion = 500_000    // values that wait for one another
 	maxDim       = 20         // components of a member
 	maxDummies   = 100        // indices in scope
 	maxMembers   = 1e15       // in a range or product, which is not stored
@@ -33,6 +33,7 @@ const (
 // budget counts the work of reading a model. A model that would pass the limit is
 // refused long before it does, from the rate at which its loops advance.
 type budget struct {
+	limit           float64
 	work, nextAudit int64
 	loops           []loop // from the outermost in
 }
@@ -52,26 +53,26 @@ func (b *budget) charge(at position, work int) {
 func (b *budget) audit(at position) {
 	b.nextAudit = b.work + auditInterval
 	total, progress := float64(b.work), 1.0
-	for i := len(b.loops) - 1; i >= 0 && total <= maxWork; i-- {
+	for i := len(b.loops) - 1; i >= 0 && total <= b.limit; i-- {
 		l := b.loops[i]
 		progress = (float64(l.done) + progress) / float64(l.size)
 		if spent := b.work - l.start; spent >= sampleWork {
 			total, at = float64(l.start)+float64(spent)/progress, l.at
 		}
 	}
-	checkWork(at, total)
+	b.checkWork(at, total)
 }
 
-func checkWork(at position, total float64) {
-	if total > maxWork {
-		fail(at, "the model is too large: expanding it would take about %.1e steps, and the limit is %.0e", total, maxWork)
+func (b *budget) checkWork(at position, total float64) {
+	if total > b.limit {
+		fail(at, "the model is too large: expanding it would take about %.1e steps, and the limit is %.0e", total, b.limit)
 	}
 }
 
 // repeat calls pass for 0 to size-1 until it returns false, and reports whether
 // it never did.
 func (b *budget) repeat(at position, size int, pass func(i int) bool) bool {
-	checkWork(at, float64(size))
+	b.checkWork(at, float64(size))
 	depth := len(b.loops)
 	b.loops = append(b.loops, loop{at: at, size: size, start: b.work})
 	more := true

@@ -2,7 +2,6 @@ package mod
 
 import (
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -71,58 +70,4 @@ func (t *stringTable) name(base string, subscripts []member) string {
 		text, separator = t.appendMember(append(text, separator), m), ','
 	}
 	return string(append(text, ']'))
-}
-
-// table numbers distinct tuples of one length in the order of their arrival.
-// The zero value is empty.
-type table struct {
-	size    int
-	members []member // the tuples, end to end
-	buckets []int32  // open addressing: one more than a tuple's number, or 0
-}
-
-func (t *table) at(i int) []member {
-	dim := len(t.members) / t.size
-	return t.members[i*dim : (i+1)*dim]
-}
-
-// find returns the number of a tuple, or -1.
-func (t *table) find(tuple []member) int {
-	if t.size == 0 {
-		return -1
-	}
-	return int(*t.bucket(tuple)) - 1
-}
-
-// add returns the number of a tuple, and whether it is new.
-func (t *table) add(tuple []member) (i int, added bool) {
-	if 2*t.size >= len(t.buckets) {
-		t.buckets = make([]int32, max(2, 2*len(t.buckets)))
-		for i := range t.size {
-			*t.bucket(t.at(i)) = int32(i + 1)
-		}
-	}
-	bucket := t.bucket(tuple)
-	if added = *bucket == 0; added {
-		t.members = append(t.members, tuple...)
-		t.size++
-		*bucket = int32(t.size)
-	}
-	return int(*bucket) - 1, added
-}
-
-// bucket returns the bucket that holds the tuple, or the empty one that would.
-func (t *table) bucket(tuple []member) *int32 {
-	var hash uint64
-	for _, m := range tuple {
-		hash = (hash ^ uint64(m) ^ uint64(m)>>32) * 0x9e3779b97f4a7c15
-		hash = (hash ^ hash>>32) * 0xd6e8feb86659fd93
-	}
-	dim, mask := len(tuple), len(t.buckets)-1
-	for i := int(hash >> 33); ; i++ {
-		bucket := &t.buckets[i&mask]
-		if end := int(*bucket) * dim; *bucket == 0 || slices.Equal(t.members[end-dim:end], tuple) {
-			return bucket
-		}
-	}
 }

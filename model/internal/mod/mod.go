@@ -22,9 +22,14 @@ type Source struct {
 
 // Read reads a model and its data files. Each entry of params replaces the value
 // of a scalar param, wherever that came from.
-func Read(model Source, data []Source, params map[string]float64) (result *expr.Model, err error) {
-	sources := append([]Source{model}, data...)
-	prog := &program{names: map[string]*symbol{}, end: position(len(model.Text))}
+func Read(model Source, data []Source, params map[string]float64) (*expr.Model, error) {
+	return readWithin(maxWork, append([]Source{model}, data...), params)
+}
+
+// readWithin reads a model, which is the first source, in a limited number of steps.
+func readWithin(steps float64, sources []Source, params map[string]float64) (result *expr.Model, err error) {
+	model := sources[0]
+	prog := &program{names: map[string]*symbol{}, end: position(len(model.Text)), budget: budget{limit: steps}}
 	e := &evaluator{program: prog, model: &expr.Model{}}
 	e.graph = &e.model.Graph
 	defer func() {

@@ -76,39 +76,41 @@ func summary(m *expr.Model) string {
 	return strings.Join(parts, " ")
 }
 
+var expressionCases = map[string]float64{
+	"a + b*2": 8, "a - b - 1": -2, "a/b/2": 1.0 / 3, "a/b*6": 4, "-a^2": -4, "(-a)^2": 4, "a^b^2": 512,
+	"a**b": 8, "a^-1*b": 1.5, "a^-b^2": 1.0 / 512, "- -a": 2, "+a*-b": -6, "a - -b": 5,
+	"7 mod b": 1, "-7 mod b": -1, "7 div a": 3, "-7 div a": -3, "1 + 7 mod b * 2": 3,
+	"b less a": 1, "a less b": 0, "1 + a less b - 4": -4,
+	"1e1*a + .5 + 1. + 2.5D-1 + 1E+1": 31.75,
+
+	"sum{i in 1..3} i*a + 1": 13, "2*sum{i in 1..3} i*a": 24, "12/sum{i in 1..3} i*a": 1,
+	"prod{i in 1..3} i*a + 1": 49, "-sum{i in 1..2} a^i": -6, "sum{i in 1..0} a": 0, "prod{i in 1..0} a": 1,
+	"sum{i in 1..3, j in 1..i: i+j > 2} a": 10, "sum{i in 1..2} sum{j in 1..2} i*j*a": 18,
+	"sum{i in 1..2} i + sum{i in 1..3} a": 9, "sum{1..4} a": 8,
+	"max{i in 1..3} i*a - 1": 5, "min{i in 1..3} (a-i)": -1, "min(a, b, 5)": 2, "max(0,1-a)": 0,
+
+	"if a < b then 1 else 2 + 10": 1, "(if a < b then 1 else 2) + 10": 11, "if a > b then 1": 0,
+	"2 * if a >= b then 1 else 2 + 1": 6, "if a = 1 then 1 else if a == 2 then 5 else 7": 5,
+	"if a <> 2 or b != 2 and a > 5 then 1 else 2": 2, "if a = 2 || b = 2 && a > 5 then 1 else 2": 1,
+	"if not a > b and b > 5 then 1 else 2": 2, "if !(a <= 2) then 1 else 2": 2, "if a mod 2 then 1 else 2": 2,
+	"if exists{i in 1..3} i = b and a = 2 then 1": 1, "if forall{i in 1..3} i < b then 1": 0,
+	"if forall{i in 1..0} a then 4": 4, "if 1 = 0 and 1/0 > 1 then a else b": 3,
+
+	"abs(a-b) + sqrt(a+2) + exp(0*a) + log(exp(a)) + log10(50*a)": 8,
+	"sin(a)^2 + cos(a)^2 + tan(atan(b))":                          4,
+	"asin(1/a) + acos(1/a) + atan2(a, -a)":                        1.25 * math.Pi,
+	"asinh(sinh(a)) + acosh(cosh(b)) + atanh(tanh(a/4))":          5.5,
+	"erf(a/4)": math.Erf(0.5), "floor(-b/a) + 10*ceil(b/a)": 18, "round(b/a) + 10*trunc(-b/a)": -8,
+	"round(a/b, 2)": 0.67, "trunc(a/b, 2)": 0.66, "round(617*a, -2)": 1200,
+
+	"a − b": -1, "a × b ÷ 4 · 2": 3, "1e−1*a": 0.2, "a\u00a0+\u2009b": 5, "if a ≤ b ∧ a ≠ b ∧ b ≥ 3 then 1": 1,
+	"a /* + 7 */ + b # + 9\n": 5, "sum{i ∈ 1..2} a – 1": 3,
+}
+
 // Each expression is read with a and b as params and again as variables, so that
 // both the folding of constants and the graph are checked.
 func TestExpressions(t *testing.T) {
-	for text, want := range map[string]float64{
-		"a + b*2": 8, "a - b - 1": -2, "a/b/2": 1.0 / 3, "a/b*6": 4, "-a^2": -4, "(-a)^2": 4, "a^b^2": 512,
-		"a**b": 8, "a^-1*b": 1.5, "a^-b^2": 1.0 / 512, "- -a": 2, "+a*-b": -6, "a - -b": 5,
-		"7 mod b": 1, "-7 mod b": -1, "7 div a": 3, "-7 div a": -3, "1 + 7 mod b * 2": 3,
-		"b less a": 1, "a less b": 0, "1 + a less b - 4": -4,
-		"1e1*a + .5 + 1. + 2.5D-1 + 1E+1": 31.75,
-
-		"sum{i in 1..3} i*a + 1": 13, "2*sum{i in 1..3} i*a": 24, "12/sum{i in 1..3} i*a": 1,
-		"prod{i in 1..3} i*a + 1": 49, "-sum{i in 1..2} a^i": -6, "sum{i in 1..0} a": 0, "prod{i in 1..0} a": 1,
-		"sum{i in 1..3, j in 1..i: i+j > 2} a": 10, "sum{i in 1..2} sum{j in 1..2} i*j*a": 18,
-		"sum{i in 1..2} i + sum{i in 1..3} a": 9, "sum{1..4} a": 8,
-		"max{i in 1..3} i*a - 1": 5, "min{i in 1..3} (a-i)": -1, "min(a, b, 5)": 2, "max(0,1-a)": 0,
-
-		"if a < b then 1 else 2 + 10": 1, "(if a < b then 1 else 2) + 10": 11, "if a > b then 1": 0,
-		"2 * if a >= b then 1 else 2 + 1": 6, "if a = 1 then 1 else if a == 2 then 5 else 7": 5,
-		"if a <> 2 or b != 2 and a > 5 then 1 else 2": 2, "if a = 2 || b = 2 && a > 5 then 1 else 2": 1,
-		"if not a > b and b > 5 then 1 else 2": 2, "if !(a <= 2) then 1 else 2": 2, "if a mod 2 then 1 else 2": 2,
-		"if exists{i in 1..3} i = b and a = 2 then 1": 1, "if forall{i in 1..3} i < b then 1": 0,
-		"if forall{i in 1..0} a then 4": 4, "if 1 = 0 and 1/0 > 1 then a else b": 3,
-
-		"abs(a-b) + sqrt(a+2) + exp(0*a) + log(exp(a)) + log10(50*a)": 8,
-		"sin(a)^2 + cos(a)^2 + tan(atan(b))":                          4,
-		"asin(1/a) + acos(1/a) + atan2(a, -a)":                        1.25 * math.Pi,
-		"asinh(sinh(a)) + acosh(cosh(b)) + atanh(tanh(a/4))":          5.5,
-		"erf(a/4)": math.Erf(0.5), "floor(-b/a) + 10*ceil(b/a)": 18, "round(b/a) + 10*trunc(-b/a)": -8,
-		"round(a/b, 2)": 0.67, "trunc(a/b, 2)": 0.66, "round(617*a, -2)": 1200,
-
-		"a − b": -1, "a × b ÷ 4 · 2": 3, "1e−1*a": 0.2, "a\u00a0+\u2009b": 5, "if a ≤ b ∧ a ≠ b ∧ b ≥ 3 then 1": 1,
-		"a /* + 7 */ + b # + 9\n": 5, "sum{i ∈ 1..2} a – 1": 3,
-	} {
+	for text, want := range expressionCases {
 		for _, prelude := range []string{"param a := 2; param b := 3; var x;", "var a := 2; var b := 3;"} {
 			m := mustRead(t, prelude+"minimize f: "+text+";")
 			if got := at(m, m.Objective, m.Start); !near(got, want) {
@@ -118,75 +120,80 @@ func TestExpressions(t *testing.T) {
 	}
 }
 
-func TestSets(t *testing.T) {
-	const prelude = `param n := 4; set A := 1..n; set B := {6, 4, 2}; set E := {(1,2), (2,3), (1,4)};
+const setPrelude = `param n := 4; set A := 1..n; set B := {6, 4, 2}; set E := {(1,2), (2,3), (1,4)};
 		set N{i in A} := {j in A: (i,j) in E};`
-	for text, want := range map[string]string{
-		"1..n-1": "1 2 3", "n..1 by -2": "4 2", "1..6 by 2": "1 3 5", "2..1": "", "0..1 by 0.5": "0 0.5 1",
-		"1..n/3*2": "1 2", "(n-1)..n": "3 4", "(1..2)": "1 2", "-1..1": "-1 0 1", "{}": "", "{3, 1, 3}": "3 1",
-		"A union B": "1 2 3 4 6", "A inter B": "2 4", "A diff B": "1 3", "A symdiff B": "1 3 6",
-		"A diff B union {2}": "1 3 2", "{9} union A inter B": "9 2 4", "1..2 union 5..6": "1 2 5 6",
-		"1..2 cross B inter E": "1,4 1,2", "1..2, {7,8}": "1,7 1,8 2,7 2,8", "2, 5": "2 5", "(1,2), (3,4)": "1,2 3,4",
-		"i in A: i mod 2 = 0": "2 4", "i in A: i not in B": "1 3", "i in A: i in B diff {2} union {1}": "1 4",
-		"i in 1..3, j in i+1..3": "1,2 1,3 2,3", "(i,j) in E: j > 2": "2,3 1,4", "(1,j) in E": "2 4",
-		"i in A, (i,j) in E": "1,2 1,4 2,3", "j in A, (i,j-1) in E": "3,1 4,2", "(i,n) in E": "1",
-		"i in A, N[i]": "1,2 1,4 2,3", "setof{(i,j) in E} i": "1 2", "setof{i in 1..2} (i, 2*i)": "1,2 2,4",
-		"i in A: card(N[i]) = 1": "2", "i in A: N[i] within B": "1 3 4", "i in A: {i} not within B": "1 3",
-		"if n > 3 then B else A": "6 4 2", "1..if n > 3 then 2 else 3": "1 2",
-		`s in {'a', "it's", 3}: s != 'a'`: "'it''s' 3", "s in {'b', 'a', 'c'}: s < 'c'": "'b' 'a'",
-	} {
-		m := mustRead(t, prelude+"var y; var x{"+text+"};")
+
+var setCases = map[string]string{
+	"1..n-1": "1 2 3", "n..1 by -2": "4 2", "1..6 by 2": "1 3 5", "2..1": "", "0..1 by 0.5": "0 0.5 1",
+	"1..n/3*2": "1 2", "(n-1)..n": "3 4", "(1..2)": "1 2", "-1..1": "-1 0 1", "{}": "", "{3, 1, 3}": "3 1",
+	"A union B": "1 2 3 4 6", "A inter B": "2 4", "A diff B": "1 3", "A symdiff B": "1 3 6",
+	"A diff B union {2}": "1 3 2", "{9} union A inter B": "9 2 4", "1..2 union 5..6": "1 2 5 6",
+	"1..2 cross B inter E": "1,4 1,2", "1..2, {7,8}": "1,7 1,8 2,7 2,8", "2, 5": "2 5", "(1,2), (3,4)": "1,2 3,4",
+	"i in A: i mod 2 = 0": "2 4", "i in A: i not in B": "1 3", "i in A: i in B diff {2} union {1}": "1 4",
+	"i in 1..3, j in i+1..3": "1,2 1,3 2,3", "(i,j) in E: j > 2": "2,3 1,4", "(1,j) in E": "2 4",
+	"i in A, (i,j) in E": "1,2 1,4 2,3", "j in A, (i,j-1) in E": "3,1 4,2", "(i,n) in E": "1",
+	"i in A, N[i]": "1,2 1,4 2,3", "setof{(i,j) in E} i": "1 2", "setof{i in 1..2} (i, 2*i)": "1,2 2,4",
+	"i in A: card(N[i]) = 1": "2", "i in A: N[i] within B": "1 3 4", "i in A: {i} not within B": "1 3",
+	"if n > 3 then B else A": "6 4 2", "1..if n > 3 then 2 else 3": "1 2",
+	`s in {'a', "it's", 3}: s != 'a'`: "'it''s' 3", "s in {'b', 'a', 'c'}: s < 'c'": "'b' 'a'",
+}
+
+func TestSets(t *testing.T) {
+	for text, want := range setCases {
+		m := mustRead(t, setPrelude+"var y; var x{"+text+"};")
 		if got := strings.NewReplacer("x[", "", "]", "").Replace(strings.Join(m.VariableNames[1:], " ")); got != want {
 			t.Errorf("{%s} = %s, want %s", text, got, want)
 		}
 	}
 }
 
-func TestModels(t *testing.T) {
-	for _, c := range []struct{ name, model, want string }{
-		{"declaration order", "var z; var x{1..2} >= 0, <= 5 := 1; var a := -1, >= -Infinity;", "z=0 x[1]=1<0,5> x[2]=1<0,5> a=-1"},
-		{"rows", `var x := 2; var y default 3; maximize f: x*y;
+var modelCases = []struct{ name, model, want string }{
+	{"declaration order", "var z; var x{1..2} >= 0, <= 5 := 1; var a := -1, >= -Infinity;", "z=0 x[1]=1<0,5> x[2]=1<0,5> a=-1"},
+	{"rows", `var x := 2; var y default 3; maximize f: x*y;
 			subject to a: x <= 4; s.t. b: 1 <= x*y <= 9; subj to c: 9 >= y >= 1; d: 5 >= x; e: x^2 = y; g: 7 == y;
 			h{i in 1..2}: x + i >= y; k: -Infinity <= x <= Infinity; l{if 1 > 2}: x = 0; m{if 1 < 2}: 1 <= x;`,
-			"x=2 y=3 max=6 a:2<,4> b:6<1,9> c:3<1,9> d:2<,5> e:1<0,0> g:3<7,7> h[1]:0<0,> h[2]:1<0,> k:2 m:2<1,>"},
-		{"if in a row", "var x := 2; c{i in 1..2}: x + if i = 1 then x else 1 <= 5;", "x=2 c[1]:4<,5> c[2]:3<,5>"},
-		{"defined variables", "var x := 3; var s{i in 0..2} = if i = 0 then x else s[i-1]*x; var y := s[1]; minimize f: s[2] + y;", "x=3 y=9 min=36"},
-		{"recursion", "param f{i in 0..9} := if i < 2 then i else f[i-1] + f[i-2]; var x := f[9];", "x=34"},
-		{"deep recursion", `param n := 50000; param up{i in 0..n} := if i = 0 then 0 else up[i-1] + 1;
+		"x=2 y=3 max=6 a:2<,4> b:6<1,9> c:3<1,9> d:2<,5> e:1<0,0> g:3<7,7> h[1]:0<0,> h[2]:1<0,> k:2 m:2<1,>"},
+	{"if in a row", "var x := 2; c{i in 1..2}: x + if i = 1 then x else 1 <= 5;", "x=2 c[1]:4<,5> c[2]:3<,5>"},
+	{"defined variables", "var x := 3; var s{i in 0..2} = if i = 0 then x else s[i-1]*x; var y := s[1]; minimize f: s[2] + y;", "x=3 y=9 min=36"},
+	{"recursion", "param f{i in 0..9} := if i < 2 then i else f[i-1] + f[i-2]; var x := f[9];", "x=34"},
+	{"deep recursion", `param n := 50000; param up{i in 0..n} := if i = 0 then 0 else up[i-1] + 1;
 			param down{i in 0..n} = if i = n then 0 else sum{j in {i+1}} down[j] + 2; var x := up[n] + down[0];`, "x=150000"},
-		{"recursive sets", "set S{i in 1..3} := if i = 1 then {1} else S[i-1] union {i*i}; var x{S[3]};", "x[1]=0 x[4]=0 x[9]=0"},
-		{"checks that hold", `param n integer, > 0, <= 3 default 2; param b binary := 1; param p{i in 1..n} in 1..4, >= i := 2*i;
+	{"recursive sets", "set S{i in 1..3} := if i = 1 then {1} else S[i-1] union {i*i}; var x{S[3]};", "x[1]=0 x[4]=0 x[9]=0"},
+	{"checks that hold", `param n integer, > 0, <= 3 default 2; param b binary := 1; param p{i in 1..n} in 1..4, >= i := 2*i;
 			set S within 1..n := {2}; check: n = 2; check{i in S} p[i] = 4; var x 'alias';`, "x=0"},
-		{"vast sparse table", "param a{1..1e6, 1..1e6} >= 0 default 1; var x := a[5,7] + a[1e6,1]; data; param a := 5 7 10;", "x=11"},
-		{"function names", "param exp := 2; var min := exp; var end; minimize max: min + sin(0);", "min=2 end=0 min=2"},
-		{"objective command", "var x := 1; minimize f: x; maximize g{i in 1..2}: 5*i*x; objective g[2];", "x=1 max=10"},
-		{"first objective", "var x := 1; minimize f: 2*x; maximize g: x;", "x=1 min=2"},
+	{"vast sparse table", "param a{1..1e6, 1..1e6} >= 0 default 1; var x := a[5,7] + a[1e6,1]; data; param a := 5 7 10;", "x=11"},
+	{"function names", "param exp := 2; var min := exp; var end; minimize max: min + sin(0);", "min=2 end=0 min=2"},
+	{"objective command", "var x := 1; minimize f: x; maximize g{i in 1..2}: 5*i*x; objective g[2];", "x=1 max=10"},
+	{"first objective", "var x := 1; minimize f: 2*x; maximize g: x;", "x=1 min=2"},
 
-		{"let", "var x{1..3} := 7; let x[1] := 1; let {i in 2..2} x[i] := x[1] + i; let {i in 1..3} x[i] := 2*x[i];", "x[1]=2 x[2]=6 x[3]=14"},
-		{"let recomputes", `param n default 1; param m := 2*n; set S := 1..m; var y; let y := card(S);
+	{"let", "var x{1..3} := 7; let x[1] := 1; let {i in 2..2} x[i] := x[1] + i; let {i in 1..3} x[i] := 2*x[i];", "x[1]=2 x[2]=6 x[3]=14"},
+	{"let recomputes", `param n default 1; param m := 2*n; set S := 1..m; var y; let y := card(S);
 			let n := 2; var x{S} := m;`, "y=2 x[1]=4 x[2]=4 x[3]=4 x[4]=4"},
-		{"let of a set", "set S default {}; for {i in 1..3} let S := S union {2*i}; var x{S};", "x[2]=0 x[4]=0 x[6]=0"},
-		{"let and defined variables", "var x; var d = x + 1; var y; let x := d; let x := d; let y := d; minimize f: d^2;", "x=2 y=3 min=9"},
-		{"for and if", `var x{1..3} := 1; for {i in 2..3} { if i = 2 then let x[i] := x[i-1] + 1; else { let x[i] := 5*x[i-1] } display x; }`,
-			"x[1]=1 x[2]=2 x[3]=10"},
-		{"for settles its set", "var x{1..2}; for {i in 1..2: x[1] = 0} let x[i] := i;", "x[1]=1 x[2]=2"},
-		{"fix", "var x{1..3} := 1; var y{1..2} := 4; fix {i in 1..2} x[i] := 2; unfix x[2]; let x[1] := 3; fix y;",
-			"x[1]=3<3,3> x[2]=2 x[3]=1 y[1]=4<4,4> y[2]=4<4,4>"},
-		{"after solve", `var x := 1; minimize f: x; solve; param best; let best := f + x.rc; let x := 5; var d = 2*x;
+	{"let of a set", "set S default {}; for {i in 1..3} let S := S union {2*i}; var x{S};", "x[2]=0 x[4]=0 x[6]=0"},
+	{"let and defined variables", "var x; var d = x + 1; var y; let x := d; let x := d; let y := d; minimize f: d^2;", "x=2 y=3 min=9"},
+	{"for and if", `var x{1..3} := 1; for {i in 2..3} { if i = 2 then let x[i] := x[i-1] + 1; else { let x[i] := 5*x[i-1] } display x; }`,
+		"x[1]=1 x[2]=2 x[3]=10"},
+	{"for settles its set", "var x{1..2}; for {i in 1..2: x[1] = 0} let x[i] := i;", "x[1]=1 x[2]=2"},
+	{"fix", "var x{1..3} := 1; var y{1..2} := 4; fix {i in 1..2} x[i] := 2; unfix x[2]; let x[1] := 3; fix y;",
+		"x[1]=3<3,3> x[2]=2 x[3]=1 y[1]=4<4,4> y[2]=4<4,4>"},
+	{"after solve", `var x := 1; minimize f: x; solve; param best; let best := f + x.rc; let x := 5; var d = 2*x;
 			printf "a; %g\n", best > out.txt;`, "x=1 min=1"},
-		{"data after solve", "param p; var x := p; solve; display x; data; param p := 4; end;", "x=4"},
-		{"end", "var x; end; var y;", "x=0"},
+	{"data after solve", "param p; var x := p; solve; display x; data; param p := 4; end;", "x=4"},
+	{"end", "var x; end; var y;", "x=0"},
 
-		{"lists", `param n; param a{1..n}; var x{i in 1..n} >= a[i]; data; param n := 3;
+	{"lists", `param n; param a{1..n}; var x{i in 1..n} >= a[i]; data; param n := 3;
 			param a default 9 := 1 -1.5, 2 . [3] +2e0; var x := 2 5;`, "x[1]=0<-1.5,> x[2]=5<9,> x[3]=0<2,>"},
-		{"infinite data", "param l; param u; var x >= l, <= u; data; param l −Infinity; param u 3;", "x=0<,3>"},
-		{"columns", `set S; param l{S}; param u{S} default 8; var x{i in S} >= l[i], <= u[i]; data;
+	{"infinite data", "param l; param u; var x >= l, <= u; data; param l −Infinity; param u 3;", "x=0<,3>"},
+	{"columns", `set S; param l{S}; param u{S} default 8; var x{i in S} >= l[i], <= u[i]; data;
 			param: S: l, u x := a 1 2 1.5  'b c' 3 . 4;`, "x['a']=1.5<1,2> x['b c']=4<3,8>"},
-		{"commands inside data", "param a; param b; var x; data; param a := 1; let x := a + b; param b := 2;", "x=3"},
-		{"set data", `set A; set B{A}; set E dimen 2; set F within A cross A; var a{i in A, B[i]}; var e{E}; var f{F}; data;
+	{"commands inside data", "param a; param b; var x; data; param a := 1; let x := a + b; param b := 2;", "x=3"},
+	{"set data", `set A; set B{A}; set E dimen 2; set F within A cross A; var a{i in A, B[i]}; var e{E}; var f{F}; data;
 			set A := 1,2; set B[1] := p; set B[2] := ; set E := (1,2) 3 4 (5,*) 6 7; set F: 1 2 := 1 - + 2 + -;`,
-			"a[1,'p']=0 e[1,2]=0 e[3,4]=0 e[5,6]=0 e[5,7]=0 f[1,2]=0 f[2,1]=0"},
-	} {
+		"a[1,'p']=0 e[1,2]=0 e[3,4]=0 e[5,6]=0 e[5,7]=0 f[1,2]=0 f[2,1]=0"},
+}
+
+func TestModels(t *testing.T) {
+	for _, c := range modelCases {
 		t.Run(c.name, func(t *testing.T) {
 			if got := summary(mustRead(t, c.model)); got != c.want {
 				t.Errorf("got  %s\nwant %s", got, c.want)
@@ -195,18 +202,22 @@ func TestModels(t *testing.T) {
 	}
 }
 
+const tableModel = "param a{1..2, 1..3} default 0; var x{i in 1..2, j in 1..3}; let {i in 1..2, j in 1..3} x[i,j] := a[i,j];"
+
+var tableCases = []string{
+	"param a: 1 2 3 := 1 1 2 3  2 4 . 6;",
+	"param a (tr): 1 2 := 1 1 4  2 2 .  3 3 6;",
+	"param a := : 1 2 := 1 1 2  2 4 . : 3 := 1 3 2 6;",
+	"param a (tr): 1 := 1 1 2 2 3 3 : 2 := 1 4 3 6;",
+	"param a := 1 1 1  1 2 2  1 3 3  2,1 4  2,3 6;",
+	"param a := [1,*] 1 1 2 2 3 3 [*,1] 2 4 [2,3] 6;",
+	"data; param: a := 1 1 1  1 2 2  1 3 3  2 1 4  2 3 6; end;",
+}
+
 func TestTables(t *testing.T) {
 	want := []float64{1, 2, 3, 4, 0, 6}
-	for _, data := range []string{
-		"param a: 1 2 3 := 1 1 2 3  2 4 . 6;",
-		"param a (tr): 1 2 := 1 1 4  2 2 .  3 3 6;",
-		"param a := : 1 2 := 1 1 2  2 4 . : 3 := 1 3 2 6;",
-		"param a (tr): 1 := 1 1 2 2 3 3 : 2 := 1 4 3 6;",
-		"param a := 1 1 1  1 2 2  1 3 3  2,1 4  2,3 6;",
-		"param a := [1,*] 1 1 2 2 3 3 [*,1] 2 4 [2,3] 6;",
-		"data; param: a := 1 1 1  1 2 2  1 3 3  2 1 4  2 3 6; end;",
-	} {
-		m := mustRead(t, "param a{1..2, 1..3} default 0; var x{i in 1..2, j in 1..3}; let {i in 1..2, j in 1..3} x[i,j] := a[i,j];", data)
+	for _, data := range tableCases {
+		m := mustRead(t, tableModel, data)
 		if !slices.Equal(m.Start, want) {
 			t.Errorf("%s gives %v", data, m.Start)
 		}

@@ -247,7 +247,11 @@ func (p *parser) rowKeyword() {
 func (p *parser) rowDeclaration() {
 	s := p.declare(rowSymbol)
 	p.expect(":")
+	startsWithIf := p.is("if")
 	left := p.side()
+	if startsWithIf && left.args[2].at == left.at {
+		fail(left.at, "this reads as a logical constraint, which is not supported: put the condition in the index set, or the if in parentheses")
+	}
 	relation := p.relation()
 	right := p.side()
 	switch at := p.tok.at; {

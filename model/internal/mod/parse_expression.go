@@ -257,7 +257,10 @@ func (p *parser) reference(s *symbol) *node {
 		fail(p.tok.at, "write all subscripts in one pair of brackets, as in %s[i,j]", s.name)
 	case want > 0 && len(n.args) == 0 && p.is("("):
 		fail(p.tok.at, "subscripts take square brackets, as in %s[i]", s.name)
-	case len(n.args) != want:
+	case len(n.args) > want:
+		p.checkListCommas(n.args)
+		fallthrough
+	case len(n.args) < want:
 		fail(n.at, "%s takes %s, not %d", s.name, count(want, "subscript"), len(n.args))
 	}
 	if p.is(".") && p.peek().tok.kind == word {
@@ -331,11 +334,26 @@ func (p *parser) call() *node {
 	return p.newNode(node{form: call, at: name.at, function: f, args: args})
 }
 
-// arguments checks their number. In max(x, 0,5), where one comma is spaced and
-// another is not, the number is in doubt.
+// checkMixedCommas fails for a list such as {0,5, 1,5}, in which some commas have a
+// space and others could be decimal ones. Two of those in a row could not.
+func (p *parser) checkMixedCommas(args []*node) {
+	spaced, lastTight := false, false
+	for _, arg := range args[1:] {
+		before := int(arg.at-p.base) - 1
+		tight := tightComma(p.source, before)
+		if tight && lastTight {
+			return
+		}
+		spaced, lastTight = spaced || p.source[before] == ' ', tight
+	}
+	if spaced {
+		p.checkListCommas(args)
+	}
+}
+
+// arguments checks their number.
 func (p *parser) arguments(name token, args []*node, least, most int) []*node {
-	spaced := func(arg *node) bool { return p.source[arg.at-p.base-1] == ' ' }
-	if len(args) > most || slices.ContainsFunc(args[1:], spaced) {
+	if p.checkMixedCommas(args); len(args) > most {
 		p.checkListCommas(args)
 	}
 	if len(args) < least || len(args) > most {

@@ -99,6 +99,7 @@ func (p *parser) memberList(at position, first *node) *node {
 		for p.accept(",") {
 			n.args = append(n.args, p.expression(levelUnion))
 		}
+		p.checkMixedCommas(n.args)
 	}
 	for _, m := range n.args {
 		n.dim = matchDims(m.at, n.dim, componentCount(fixedValue(m)))
