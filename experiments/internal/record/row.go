@@ -132,6 +132,9 @@ type Row struct {
 // Solved reports whether the row is a whole solve that passed the judge.
 func (r *Row) Solved() bool { return r != nil && r.Answer != nil && r.Answer.Solved }
 
+// Lost reports whether a crash, a hang or an error took the row's measurement.
+func (r *Row) Lost() bool { return r.Status == Crashed || r.Status == Hung || r.Status == Refused }
+
 // Answer is the judged end of a whole solve, with what it cost.
 type Answer struct {
 	Solved     bool            `json:"solved"`

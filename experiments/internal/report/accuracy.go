@@ -291,14 +291,10 @@ func (r *report) fallbackTable() *table {
 	return t
 }
 
-func lost(row *record.Row) bool {
-	return row.Status == record.Crashed || row.Status == record.Hung || row.Status == record.Refused
-}
-
 func (r *report) lostRows() *table {
 	t := &table{Caption: "Rows lost to a crash, a hang or an error.", Head: []string{"Row", "Status", "Cause"}, Text: 3, Wrap: true}
 	for _, row := range r.Rows {
-		if lost(row) {
+		if row.Lost() {
 			t.add(row.Key.String(), row.Status, row.Note)
 		}
 	}
