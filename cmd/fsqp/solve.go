@@ -1,0 +1,180 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fsqp/fsqp/core"
+	"github.com/fsqp/fsqp/internal/atomicfile"
+)
+
+// solveCommand holds the flags of "fsqp solve".
+type solveCommand struct {
+	source
+	options           core.Options
+	profiles          profiles
+	json, quiet, all  bool
+	output, warmStart string
+	repeat            int
+}
+
+func newSolveCommand() *cobra.Command {
+	s := &solveCommand{repeat: 1}
+	cmd := &cobra.Command{
+		Use:   "solve [flags] MODEL [DATA...]",
+		Short: "Solve a model",
+		Long: "Solve a model, and print an iteration log and a summary.\n\n" + sourceHelp + `
+
+Ctrl-C ends the solve and reports the best point found. The exit status is 0 for
+optimal and acceptable, 1 for other outcomes, and 2 for bad input or usage.`,
+		Example: `  fsqp solve hs071
+  fsqp solve hs043 --method=paper --lp=simplex --qp=activeset
+  fsqp solve chained-hs46 --size=1000 --time-limit=30s --quiet
+  fsqp solve plant.mod plant.dat --output=today.json
+  fsqp solve plant.mod plant.dat --param demand=120 --warm-start=today.json
+  fsqp solve --json - < model.nl`,
+		RunE: s.run,
+	}
+	s.source.addTo(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&s.warmStart, "warm-start", "", "start from the point and multipliers in this result `file`")
+	flags.StringVarP(&s.output, "output", "o", "", "also write the result to this `file`, as JSON")
+	flags.BoolVar(&s.json, "json", false, "print the result as JSON, and nothing else")
+	flags.BoolVarP(&s.quiet, "quiet", "q", false, "print the summary without the iteration log")
+	flags.BoolVar(&s.all, "all", false, fmt.Sprintf("print whole tables in the summary, not %d lines of each", tableLines))
+	addOptionFlags(cmd, &s.options)
+	flags.Var(integer(&s.repeat, 1), "repeat", "solve this many times from the start, and report the fastest")
+	s.profiles.addTo(cmd)
+	return cmd
+}
+
+func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
+	if s.output == "-" {
+		s.json, s.output = true, ""
+	}
+	if err := s.checkOutputs(args); err != nil {
+		return err
+	}
+	p, err := s.load(cmd, args)
+	if err != nil {
+		return err
+	}
+	if s.warmStart != "" {
+		if s.options.WarmStart, err = readWarmStart(s.warmStart, p); err != nil {
+			return err
+		}
+	}
+	out := cmd.OutOrStdout()
+	if !s.json && !s.quiet {
+		s.options.Callback = logIterations(out, args[0], p)
+	}
+	stopProfiles, err := s.profiles.start(&s.options)
+	if err != nil {
+		return err
+	}
+	r, err := solveFastest(cmd.Context(), p, s.options, s.repeat)
+	if err != nil {
+		return err
+	}
+	// A file that cannot be written must not cost the user the rest of the answer.
+	if err := errors.Join(stopProfiles(), s.report(out, args[0], p, r)); err != nil {
+		return err
+	}
+	return exitStatus(r)
+}
+
+func exitStatus(r *core.Result) error {
+	if r.Status != core.Optimal && r.Status != core.Acceptable {
+		return errUnsolved
+	}
+	return nil
+}
+
+// checkOutputs refuses, before any work, a file that cannot be written or that
+// would replace an input or another output.
+func (s *solveCommand) checkOutputs(inputs []string) error {
+	if strings.EqualFold(filepath.Ext(s.output), ".sol") {
+		return errors.New(`--output writes JSON; "fsqp -s STUB" writes an AMPL .sol file`)
+	}
+	taken := slices.Clone(inputs)
+	for _, path := range []string{s.output, s.profiles.cpu, s.profiles.memory, s.profiles.trace} {
+		if path == "" {
+			continue
+		}
+		if slices.ContainsFunc(taken, func(other string) bool { return sameFile(path, other) }) {
+			return fmt.Errorf("cannot write %s: the command uses that file for something else", path)
+		}
+		if err := atomicfile.Check(path); err != nil {
+			return err
+		}
+		taken = append(taken, path)
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	if errA == nil && errB == nil {
+		return os.SameFile(infoA, infoB)
+	}
+	return filepath.Clean(a) == filepath.Clean(b)
+}
+
+// report saves the result before it prints it, since a closed pipe on standard
+// output ends the process.
+func (s *solveCommand) report(out io.Writer, name string, p *core.Problem, r *core.Result) error {
+	writeJSON := func(w io.Writer) error { return newResultFile(name, p, s.options.Method, r).write(w) }
+	saveErr := save(s.output, writeJSON)
+	if s.json {
+		return errors.Join(saveErr, writeJSON(out))
+	}
+	if !s.quiet {
+		fmt.Fprintln(out)
+	}
+	return errors.Join(saveErr, summary{p, r, s.options.Method, s.all}.print(out))
+}
+
+// solveFastest solves p repeatedly from its start with one Solver, and returns
+// the fastest run, timed from outside. Only the first run is observed, and one
+// that the clock or the user cut short is the last.
+func solveFastest(ctx context.Context, p *core.Problem, opts core.Options, repeat int) (*core.Result, error) {
+	var solver core.Solver
+	var fastest *core.Result
+	for range repeat {
+		start := time.Now()
+		r, err := solver.Solve(ctx, p, &opts)
+		elapsed := time.Since(start)
+		if err != nil {
+			return nil, err
+		}
+		cut := r.Status == core.Cancelled || r.Status == core.TimeLimit
+		if fastest == nil || !cut && elapsed < fastest.Times.Total {
+			fastest = cloneResult(r)
+			fastest.Times.Total = elapsed
+		}
+		if cut || ctx.Err() != nil {
+			break
+		}
+		opts.Callback, opts.ObserveLP, opts.ObserveQP = nil, nil, nil
+	}
+	return fastest, nil
+}
+
+// cloneResult copies r out of the memory that its Solver will use again.
+func cloneResult(r *core.Result) *core.Result {
+	c := *r
+	c.X, c.RowValues = slices.Clone(r.X), slices.Clone(r.RowValues)
+	c.Duals, c.BoundDuals = slices.Clone(r.Duals), slices.Clone(r.BoundDuals)
+	c.ViolatedRows = slices.Clone(r.ViolatedRows)
+	return &c
+}

@@ -1,0 +1,158 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fsqp/fsqp/core"
+	"github.com/fsqp/fsqp/experiments/suite"
+	"github.com/fsqp/fsqp/internal/suggest"
+	"github.com/fsqp/fsqp/model"
+)
+
+const sourceHelp = `MODEL is a .nl or .mod file, which may be gzipped; "-" for standard input; or
+a name from "fsqp list". DATA are the .dat files of a .mod model.`
+
+// source finds the problem that a command's arguments name.
+type source struct {
+	size   int
+	params []string
+}
+
+// addTo makes cmd take MODEL [DATA...], and the flags that go with them.
+func (s *source) addTo(cmd *cobra.Command) {
+	cmd.Args = checkModelArgs
+	cmd.ValidArgsFunction = completeModel
+	cmd.Flags().SortFlags = false
+	cmd.Flags().Var(integer(&s.size, 1), "size", "about this many variables, for a scalable built-in problem")
+	cmd.Flags().StringArrayVar(&s.params, "param", nil, "set a scalar param of a .mod model, as `name=value`; may be repeated")
+}
+
+func checkModelArgs(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return fmt.Errorf("name a model, as in \"%s hs071\"", cmd.CommandPath())
+	}
+	for _, arg := range args[1:] {
+		if _, builtin := suite.Lookup(arg); builtin || strings.EqualFold(filepath.Ext(arg), ".nl") {
+			return fmt.Errorf("%s takes one model and its data files, but %s is another model", cmd.Name(), arg)
+		}
+	}
+	return nil
+}
+
+// load returns the problem, and prints the reader's notices.
+func (s *source) load(cmd *cobra.Command, args []string) (*core.Problem, error) {
+	return interruptibly(cmd.Context(), func() (*core.Problem, error) {
+		name, data := args[0], args[1:]
+		if entry, ok := suite.Lookup(name); ok && !isFile(name) {
+			if len(data)+len(s.params) > 0 {
+				return nil, fmt.Errorf("%s is built in, and takes neither data files nor --param", name)
+			}
+			return entry.Problem(s.size)
+		}
+		m, err := s.read(name, data, cmd.InOrStdin())
+		if err != nil {
+			return nil, err
+		}
+		printNotices(cmd.ErrOrStderr(), m.Notices())
+		return m.Problem(), nil
+	})
+}
+
+func (s *source) read(name string, data []string, stdin io.Reader) (*model.Model, error) {
+	if _, err := os.Stat(name); name != "-" && errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%q is neither a file nor a built-in problem%s", name, hintModel(name))
+	}
+	if s.size != 0 {
+		return nil, errors.New("--size is for scalable built-in problems; --param sets a param of a .mod model")
+	}
+	params, err := parseParams(s.params)
+	if err != nil {
+		return nil, err
+	}
+	opts := &model.Options{Data: data, Params: params}
+	if name == "-" {
+		return model.Read(stdin, "standard input", opts)
+	}
+	return model.ReadFile(name, opts)
+}
+
+func parseParams(settings []string) (map[string]float64, error) {
+	params := map[string]float64{}
+	for _, setting := range settings {
+		name, text, ok := strings.Cut(setting, "=")
+		if !ok {
+			return nil, fmt.Errorf("--param %s: write it as name=value", setting)
+		}
+		v, err := parseNumber(text)
+		if err != nil {
+			return nil, fmt.Errorf("--param %s: %w", setting, err)
+		}
+		params[strings.TrimSpace(name)] = v
+	}
+	return params, nil
+}
+
+func printNotices(w io.Writer, notices []string) {
+	for _, notice := range notices {
+		fmt.Fprintln(w, "fsqp: note:", notice)
+	}
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
+}
+
+// hintModel suggests the file or built-in problem that a missing one stands for.
+func hintModel(name string) string {
+	for _, ext := range []string{".mod", ".nl"} {
+		if isFile(name + ext) {
+			return fmt.Sprintf("; did you mean %q?", name+ext)
+		}
+	}
+	dir, base := filepath.Split(name)
+	var candidates []string
+	entries, _ := os.ReadDir(filepath.Clean(dir)) // a folder that cannot be read suggests nothing
+	for _, e := range entries {
+		candidates = append(candidates, e.Name())
+	}
+	if dir == "" {
+		candidates = append(candidates, builtinNames()...)
+	}
+	if near, ok := suggest.Closest(base, candidates); ok {
+		return fmt.Sprintf("; did you mean %q?", dir+near)
+	}
+	return `; "fsqp list" shows the built-in ones`
+}
+
+func builtinNames() (names []string) {
+	for _, e := range suite.All() {
+		names = append(names, e.Name)
+	}
+	return names
+}
+
+// completeModel offers the built-in names that fit. A shell offers files only
+// when it is given nothing else, so a name that fits a file is left to it.
+func completeModel(_ *cobra.Command, args []string, prefix string) (names []string, _ cobra.ShellCompDirective) {
+	entries, _ := os.ReadDir(".")
+	for _, e := range entries {
+		if strings.HasPrefix(e.Name(), prefix) {
+			return nil, cobra.ShellCompDirectiveDefault
+		}
+	}
+	for _, name := range builtinNames() {
+		if len(args) == 0 && strings.HasPrefix(name, prefix) {
+			names = append(names, name)
+		}
+	}
+	return names, cobra.ShellCompDirectiveDefault
+}
