@@ -10,11 +10,14 @@ import (
 	"github.com/fsqp/fsqp/core"
 	"github.com/fsqp/fsqp/model/internal/expr"
 	"github.com/fsqp/fsqp/model/internal/nl"
+	"github.com/fsqp/fsqp/model/internal/tape"
+	"github.com/fsqp/fsqp/sparse"
 )
 
 // Model is a model that has been read and compiled. It is safe for concurrent use.
 type Model struct {
-	source *expr.Model
+	source *expr.Model // without its expressions, which the tape replaces
+	tape   *tape.Tape
 }
 
 // compile makes a Model of what a reader delivered, and takes it over.
@@ -22,12 +25,55 @@ func compile(source *expr.Model) (*Model, error) {
 	if len(source.Start) == 0 {
 		return nil, errors.New("the model has no variables")
 	}
-	return &Model{source}, nil
+	t, err := tape.Compile(source)
+	if err != nil {
+		return nil, err
+	}
+	source.Graph, source.Rows = expr.Graph{}, nil
+	if !t.Smooth {
+		source.Notices = append(source.Notices,
+			"the model applies abs, min, max, if or rounding to variables; the method may stall at a kink or a jump")
+	}
+	if t.Hessian == nil {
+		source.Notices = append(source.Notices,
+			"the exact Hessian is too large and is left out; to keep it sparse, give each long sum or product "+
+				"inside a nonlinear function a variable and a row of its own")
+	}
+	return &Model{source, t}, nil
 }
 
-// Problem returns the model as a problem for the solver.
+// Problem returns the model as a problem for the solver, with sparse derivatives.
+// Its Hessian is nil if that would be too large, and Notices then says so.
+//
+// Each call returns a separate problem, which the caller may change. The functions
+// of one problem share memory and must not run at the same time: call Problem
+// once for each goroutine.
 func (m *Model) Problem() *core.Problem {
-	return &core.Problem{Start: slices.Clone(m.source.Start)}
+	s, e := m.source, m.tape.NewEvaluator()
+	p := &core.Problem{
+		Start:           slices.Clone(s.Start),
+		StartDuals:      slices.Clone(s.StartDuals),
+		Lower:           slices.Clone(s.Lower),
+		Upper:           slices.Clone(s.Upper),
+		RowLower:        slices.Clone(s.RowLower),
+		RowUpper:        slices.Clone(s.RowUpper),
+		Objective:       e.Objective,
+		Maximize:        s.Maximize,
+		Gradient:        e.Gradient,
+		Constraints:     e.Constraints,
+		Jacobian:        e.Jacobian,
+		JacobianPattern: clonePattern(m.tape.Jacobian),
+		VariableNames:   slices.Clone(s.VariableNames),
+		RowNames:        slices.Clone(s.RowNames),
+	}
+	if m.tape.Hessian != nil {
+		p.Hessian, p.HessianPattern = e.Hessian, clonePattern(m.tape.Hessian)
+	}
+	return p
+}
+
+func clonePattern(a *sparse.Matrix) *sparse.Matrix {
+	return &sparse.Matrix{Rows: a.Rows, Cols: a.Cols, Start: slices.Clone(a.Start), Index: slices.Clone(a.Index)}
 }
 
 // Notices returns a sentence for each thing in the model that was passed over or

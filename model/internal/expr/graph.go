@@ -67,9 +67,8 @@ func (g *Graph) Node(id ID) Node { return g.nodes[id-1] }
 // Terms returns the terms of a Sum, without copying them.
 func (g *Graph) Terms(n Node) []Expr { return g.terms[n.Args[0]:n.Args[1]] }
 
-// Operand returns operand i of n, as a constant if it is one.
-func (g *Graph) Operand(n Node, i int) Expr {
-	id := n.Args[i]
+// Expr returns a node as an expression, which is a constant if the node is one.
+func (g *Graph) Expr(id ID) Expr {
 	if id > One {
 		if arg := g.Node(id); arg.Op == Sum && len(g.Terms(arg)) == 1 && g.Terms(arg)[0].Node == One {
 			return g.Terms(arg)[0]

@@ -74,6 +74,10 @@ func (op Op) Logical() bool { return op == Not || Less <= op && op <= Or }
 // Stepwise reports whether the result is constant between jumps.
 func (op Op) Stepwise() bool { return Floor <= op && op <= Round || op.Logical() }
 
+// Piecewise reports whether the result is linear in the operands between kinks
+// or jumps.
+func (op Op) Piecewise() bool { return op == Abs || op == Rem || op == Min || op == Max || op == If }
+
 var unary = [Mul]func(float64) float64{
 	Sqrt: math.Sqrt, Exp: math.Exp, Log: math.Log, Log10: math.Log10,
 	Sin: math.Sin, Cos: math.Cos, Tan: math.Tan, Asin: math.Asin, Acos: math.Acos, Atan: math.Atan,

@@ -1,0 +1,201 @@
+package tape
+
+import (
+	"slices"
+
+	"github.com/fsqp/fsqp/model/internal/expr"
+	"github.com/fsqp/fsqp/sparse"
+)
+
+// wideSum is the number of terms from which a sum's edges become outer products.
+// Pushing them would write an update for each pair of terms.
+const wideSum = 8
+
+// edgePusher eliminates the nodes from last to first. Throughout, the Hessian of
+// the Lagrangian is
+//
+//	Σ adjoint(u)·∇²u + Σ edge(u,v)·(∇u∇vᵀ + ∇v∇uᵀ)
+//
+// over the nodes that remain, so once only variables do, the edges are its
+// entries. An edge waits at the higher of its two ranks.
+type edgePusher struct {
+	*compiler
+	edges     lists
+	wide      []bool
+	gradients map[expr.ID]span // those in outer products
+	outerWork int
+}
+
+// compileHessian reports whether the Hessian is within the limits. Its first
+// temporaries are the weight of the objective and the multipliers.
+func (c *compiler) compileHessian() bool {
+	c.begin(&c.hessian)
+	e := &edgePusher{compiler: c, wide: c.findWideSums(), gradients: map[expr.ID]span{}}
+	e.edges.head = make([]int32, len(c.adjoints.head))
+
+	e.addAdjoint(c.model.Objective.Node, times(c.newTemp(), expr.Const(c.model.Objective.Coef)))
+	for _, row := range c.model.Rows {
+		e.addAdjoint(row.Node, times(c.newTemp(), expr.Const(-row.Coef)))
+	}
+	for id := expr.ID(len(c.shapes) - 1); id > expr.One && !e.overBudget(); id-- {
+		if e.edges.head[c.rank(id)] != 0 {
+			e.eliminate(id)
+		}
+	}
+	if e.overBudget() || !e.collect() {
+		return false
+	}
+	c.foldOuterProducts()
+	return true
+}
+
+// findWideSums counts the terms of each sum, with those of the sums that are
+// nested in it and nowhere else.
+func (c *compiler) findWideSums() []bool {
+	uses := make([]uint8, len(c.shapes))
+	for id := expr.ID(1); int(id) < len(uses); id++ {
+		for operand := range c.operands(c.g.Node(id)) {
+			if operand > expr.One {
+				uses[operand] = min(uses[operand]+1, 2)
+			}
+		}
+	}
+	terms, wide := make([]uint8, len(uses)), make([]bool, len(uses))
+	for id := expr.ID(1); int(id) < len(uses); id++ {
+		if c.g.Node(id).Op != expr.Sum {
+			continue
+		}
+		for _, l := range c.links(id) {
+			count := uint8(1)
+			if l.operand > expr.One && uses[l.operand] == 1 {
+				count = max(count, terms[l.operand])
+			}
+			terms[id] = min(terms[id]+count, wideSum)
+		}
+		wide[id] = terms[id] == wideSum
+	}
+	return wide
+}
+
+func (e *edgePusher) addAdjoint(id expr.ID, p product) {
+	if e.shape(id) == curved {
+		e.edges.add(e.rank(id), alone, p)
+	}
+}
+
+func (e *edgePusher) addEdge(u, v expr.ID, p product) {
+	i, j := e.rank(u), e.rank(v)
+	e.edges.add(max(i, j), min(i, j), p)
+	e.steps++
+}
+
+// eliminate replaces u, in its adjoint and its edges, by its operands.
+func (e *edgePusher) eliminate(u expr.ID) {
+	shares := e.edges.take(e.rank(u))
+	links := e.links(u) // for a wide sum, valid only until the first outer product
+	for len(shares) > 0 && !e.overBudget() {
+		var group []share
+		group, shares = firstGroup(shares)
+		weight := e.total(group...)
+		if group[0].other == alone { // this group sorts first
+			e.pushAdjoint(u, links, weight)
+			continue
+		}
+		switch v := e.nodeAt(group[0].other); {
+		case e.wide[u]:
+			e.addOuterProduct(u, v, weight)
+		case v == u:
+			e.pushLoop(links, weight)
+		default:
+			for _, l := range links {
+				e.addEdge(l.operand, v, times(weight, l.d))
+			}
+		}
+	}
+}
+
+// pushAdjoint applies ∇²u = Σ ∂u/∂a·∇²a + Σ ∂²u/∂a∂b·∇a∇bᵀ, over operands a and b.
+func (e *edgePusher) pushAdjoint(u expr.ID, links []link, adjoint expr.Expr) {
+	for _, l := range links {
+		e.addAdjoint(l.operand, times(adjoint, l.d))
+	}
+	node := e.g.Node(u)
+	if node.Op.Piecewise() {
+		return
+	}
+	for j := range node.Op.Arity() {
+		for i := range j + 1 {
+			if e.shape(node.Args[i]) == flat || e.shape(node.Args[j]) == flat {
+				continue
+			}
+			d := e.calculus(u).second(i, j)
+			if i == j {
+				d = scaled(0.5, d)
+			}
+			if d.Coef != 0 {
+				e.addEdge(node.Args[i], node.Args[j], times(adjoint, d))
+			}
+		}
+	}
+}
+
+// pushLoop pushes the edge from a node to itself to all pairs of its operands.
+func (e *edgePusher) pushLoop(links []link, weight expr.Expr) {
+	for i, l := range links {
+		w := e.total(share{product: times(weight, l.d)})
+		e.addEdge(l.operand, l.operand, times(w, l.d))
+		for _, k := range links[:i] {
+			e.addEdge(l.operand, k.operand, times(scaled(2, w), k.d))
+		}
+	}
+}
+
+// collect makes the pattern, from the edges between variables and from the outer
+// products, and delivers those edges.
+func (e *edgePusher) collect() bool {
+	n := e.variables
+	h := &sparse.Matrix{Rows: n, Cols: n, Start: make([]int, 1, n+1)}
+	partners := e.outer.partners(n)
+	lastRow := slices.Repeat([]int{-1}, n) // by column, the latest row that has it
+	for i := range n {
+		from := len(h.Index)
+		include := func(j int32) {
+			if lastRow[j] != i {
+				lastRow[j], h.Index = i, push(h.Index, int(j))
+			}
+		}
+		shares := e.edges.take(int32(i))
+		for _, s := range shares {
+			include(s.other)
+		}
+		for _, p := range partners[i] {
+			if len(h.Index)-from > i {
+				break // the row is full
+			}
+			for _, j := range e.outer.columnsUpTo(p, i) {
+				include(j)
+			}
+		}
+		if len(h.Index) > maxEntries+e.steps {
+			return false
+		}
+		slices.Sort(h.Index[from:])
+		h.Start = append(h.Start, len(h.Index))
+		e.deliverRow(h, i, shares)
+	}
+	e.Hessian = h
+	return true
+}
+
+func (e *edgePusher) deliverRow(h *sparse.Matrix, i int, shares []share) {
+	entry := h.Start[i]
+	for k, s := range shares {
+		for h.Index[entry] != int(s.other) {
+			entry++
+		}
+		if int(s.other) == i {
+			shares[k].c *= 2
+		}
+		e.deliver(entry, shares[k:k+1])
+	}
+}
