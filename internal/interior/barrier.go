@@ -10,19 +10,28 @@ type pair struct {
 	k           int
 	sign, limit float64
 	s, z        float64
-	ds, dz      float64
-	gap         float64 // sign·(v[k] − limit) − s
 	inverse     float64 // 1/s
+	aim         float64 // what the next direction should make of s·z
 }
+
+// direction is a solution of the Newton equations.
+type direction struct {
+	v, w  []float64 // by activity; w is set for the rows only
+	pairs []struct{ s, z float64 }
+	// The longest steps, up to 1/minRate, that keep s and z positive.
+	primal, dual float64
+}
+
+const minRate = 1e-3
 
 // barrier is the state of the interior-point method.
 type barrier struct {
 	point
 	pairs []pair
 	mu    float64 // the mean of s·z
-	// Eliminating the pairs leaves dw[k] = shift[k] − weight[k]·dv[k].
-	weight, shift []float64
-	dv, dw        []float64
+	// Eliminating the pairs leaves dw[k] = shift[k] − dv[k]/slope[k].
+	slope, shift []float64
+	d, spare     direction
 }
 
 // listPairs lists the inequalities.
@@ -47,15 +56,17 @@ func (s *Solver) listPairs() {
 		}
 	}
 	b.reset(s.n, size)
-	b.weight, b.shift = vec.Resize(b.weight, size), vec.Resize(b.shift, size)
-	b.dv, b.dw = vec.Zeros(b.dv, size), vec.Zeros(b.dw, size)
+	b.slope, b.shift = vec.Resize(b.slope, size), vec.Resize(b.shift, size)
+	for _, d := range [...]*direction{&b.d, &b.spare} {
+		d.v, d.w, d.pairs = vec.Zeros(d.v, size), vec.Zeros(d.w, size), vec.Resize(d.pairs, count)
+	}
 }
 
 // linearise evaluates the iterate and sets the diagonal of its Newton system, with
-// that relative proximal weight on the variables.
-func (s *Solver) linearise(rho float64) {
-	b := &s.barrier
-	clear(b.weight)
+// the relative proximal weights ρ on the variables and δ on the rows.
+func (s *Solver) linearise(rho, delta float64) {
+	b, weight := &s.barrier, s.diag
+	clear(weight)
 	for k := range b.w {
 		if !s.isEquality(k) {
 			b.w[k] = 0
@@ -64,75 +75,86 @@ func (s *Solver) linearise(rho float64) {
 	sum := 0.0
 	for i := range b.pairs {
 		p := &b.pairs[i]
-		p.inverse = 1 / p.s
+		p.inverse, p.aim = 1/p.s, 0
 		b.w[p.k] += p.sign * p.z
-		b.weight[p.k] += p.z * p.inverse
+		weight[p.k] += p.z * p.inverse
 		sum += p.s * p.z
 	}
 	b.mu = sum / float64(max(1, len(b.pairs)))
 	s.evaluate(&b.point)
-	for k, weight := range b.weight {
-		switch {
+	for k := range weight {
+		switch stiffness := s.units.stiffness(k); {
 		case s.isEquality(k):
-			s.setDiagonal(k, true, 0, P[0]/s.units.stiffness(k))
+			s.setDiagonal(k, true, 0, delta/stiffness)
 		case k < s.n:
-			s.diag[k] = weight + rho*s.units.stiffness(k)
+			s.diag[k] += rho * stiffness
 		default:
-			s.diag[k] = 1 / weight
+			b.slope[k] = 1 / weight[k]
+			s.diag[k] = b.slope[k] + delta/stiffness
 		}
 	}
 }
 
-// direction solves the Newton equations that aim each s·z at target, less the
-// second-order term ds·dz of the last direction times curvature. It returns the
-// longest primal and dual steps that keep s and z positive.
-func (s *Solver) direction(target, curvature, tolerance float64) (primal, dual float64) {
+// newton sets d to the direction that removes the residuals and takes each s·z to
+// its aim, to first order.
+func (s *Solver) newton(d *direction, tolerance float64) {
 	b, n := &s.barrier, s.n
 	clear(b.shift)
-	for i := range b.pairs {
-		p := &b.pairs[i]
-		p.gap = p.sign*(b.v[p.k]-p.limit) - p.s
-		p.dz = (target-curvature*p.ds*p.dz-p.z*p.gap)*p.inverse - p.z // its value if dv = 0
-		b.shift[p.k] += p.sign * p.dz
+	moves := d.pairs[:len(b.pairs)]
+	for i := range b.pairs { // the moves if dv = 0
+		p, move := &b.pairs[i], &moves[i]
+		move.s = p.sign*(b.v[p.k]-p.limit) - p.s
+		move.z = (p.aim-p.z*move.s)*p.inverse - p.z
+		b.shift[p.k] += p.sign * move.z
 	}
-	for j, d := range b.defect {
-		s.step[j] = b.w[j] + b.shift[j] - d
+	for j, defect := range b.defect {
+		s.step[j] = b.w[j] + b.shift[j] - defect
 	}
 	for k := n; k < len(s.step); k++ {
 		if s.isEquality(k) {
 			s.step[k] = s.lower[k] - b.v[k]
 		} else {
-			s.step[k] = b.shift[k] * s.diag[k]
+			s.step[k] = b.shift[k] * b.slope[k]
 		}
 	}
 	s.backsolve(tolerance)
-	copy(b.dv, s.step[:n])
+	copy(d.v, s.step[:n])
 	for k := n; k < len(s.step); k++ {
-		b.dw[k], b.dv[k] = -s.step[k], (b.shift[k]+s.step[k])*s.diag[k]
+		d.w[k], d.v[k] = -s.step[k], (b.shift[k]+s.step[k])*b.slope[k]
 	}
-	// The fastest relative rates of decrease.
-	primal, dual = 1e-3, 1e-3
+	primal, dual := minRate, minRate // the fastest relative rates of decrease
 	for i := range b.pairs {
-		p := &b.pairs[i]
-		move := p.sign * b.dv[p.k]
-		p.ds = move + p.gap
-		p.dz -= p.z * p.inverse * move
-		if rate := -p.ds * p.inverse; rate > primal {
+		p, move := &b.pairs[i], &moves[i]
+		dv := p.sign * d.v[p.k]
+		move.s += dv
+		move.z -= p.z * p.inverse * dv
+		if rate := -move.s * p.inverse; rate > primal {
 			primal = rate
 		}
-		if -p.dz > dual*p.z {
-			dual = -p.dz / p.z
+		if -move.z > dual*p.z {
+			dual = -move.z / p.z
 		}
 	}
-	return 1 / primal, 1 / dual
+	d.primal, d.dual = 1/primal, 1/dual
+	if s.p.Hessian != nil && P[11] == 0 { // H ties x to the dual residual, so both take one step
+		d.primal, d.dual = min(d.primal, d.dual), min(d.primal, d.dual)
+	}
+}
+
+// length returns the shorter of the primal and dual steps, and at most 1.
+func (d *direction) length() float64 { return min(1, d.primal, d.dual) }
+
+// product returns s·z of pair i after steps of those lengths.
+func (b *barrier) product(i int, primal, dual float64) float64 {
+	p, move := &b.pairs[i], b.d.pairs[i]
+	return (p.s + primal*move.s) * (p.z + dual*move.z)
 }
 
 // meanAfter returns the mean of s·z after steps of those lengths.
 func (b *barrier) meanAfter(primal, dual float64) float64 {
 	sum := 0.0
 	for i := range b.pairs {
-		p := &b.pairs[i]
-		sum += (p.s + primal*p.ds) * (p.z + dual*p.dz)
+		sum += b.product(i, primal, dual)
 	}
 	return sum / float64(max(1, len(b.pairs)))
 }
@@ -140,13 +162,13 @@ func (b *barrier) meanAfter(primal, dual float64) float64 {
 // advance takes steps of those lengths.
 func (s *Solver) advance(primal, dual float64) {
 	b, n := &s.barrier, s.n
-	for i := range b.pairs {
+	for i, move := range b.d.pairs {
 		p := &b.pairs[i]
-		p.s += primal * p.ds
-		p.z += dual * p.dz
+		p.s += primal * move.s
+		p.z += dual * move.z
 	}
-	vec.Axpy(primal, b.dv[:n], b.v)
-	vec.Axpy(dual, b.dw[n:], b.w[n:])
+	vec.Axpy(primal, b.d.v[:n], b.v)
+	vec.Axpy(dual, b.d.w[n:], b.w[n:])
 }
 
 // guessActiveSet sets the iterate's working set by Tapia's indicators, and returns
@@ -160,9 +182,9 @@ func (s *Solver) guessActiveSet() (changes int) {
 			guess[k] = convex.AtLower
 		}
 	}
-	for i := range b.pairs {
+	for i, move := range b.d.pairs {
 		p := &b.pairs[i]
-		if p.ds*p.z < p.dz*p.s && (guess[p.k] == convex.Inactive || p.z > b.pairs[i-1].z) {
+		if move.s*p.z < move.z*p.s && (guess[p.k] == convex.Inactive || p.z > b.pairs[i-1].z) {
 			guess[p.k] = convex.Side(p.sign)
 		}
 	}

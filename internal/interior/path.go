@@ -3,7 +3,6 @@ package interior
 import (
 	"context"
 	"fmt"
-	"math"
 	"os"
 	"strconv"
 
@@ -12,7 +11,7 @@ import (
 )
 
 var Debug = os.Getenv("DBG") != ""
-var P = [20]float64{0, 1e-13, 1, 1, 1e-10, 1e-3, 0.995, 1}
+var P = [20]float64{1e-12, 1e-13, 1, 1, 1e-10, 1e-3, 0.995, 0.03, 9:1e-9, 10:1e9, 13:2, 14:0.7, 15:0.2}
 
 func init() {
 	for i := range P {
@@ -56,9 +55,9 @@ func (s *Solver) start(ctx context.Context) (isConvex bool, err error) {
 	s.backsolve(1e-10)
 	vec.Axpy(1, s.step[:n], b.v)
 	for k := n; k < len(b.w); k++ {
-		b.dw[k] = -s.step[k]
+		b.d.w[k] = -s.step[k]
 		if s.isEquality(k) {
-			b.w[k] = b.dw[k]
+			b.w[k] = b.d.w[k]
 		}
 	}
 	s.evaluate(&b.point)
@@ -92,13 +91,7 @@ func (s *Solver) followPath(ctx context.Context) (convex.Status, error) {
 	left, mu0, nextPolish := 1.0, 0.0, P[5]
 	best, stalls := inf, 0
 	for it := range maxIterations {
-		if s.provesInfeasible(b.dw[n:]) || s.provesInfeasible(b.w[n:]) {
-			return convex.Infeasible, nil
-		}
-		if s.provesUnbounded(b.v[:n], b.dv[:n]) {
-			return convex.Unbounded, nil
-		}
-		s.linearise(rho)
+		s.linearise(rho, P[0])
 		if it == 0 {
 			mu0 = positive(b.mu, 1)
 		}
@@ -113,18 +106,19 @@ func (s *Solver) followPath(ctx context.Context) (convex.Status, error) {
 			rho *= 100
 			continue
 		}
-		primal, dual := s.direction(0, 0, P[4]*1e3)
+		s.newton(&b.d, P[4]*1e3)
 		changes := s.guessActiveSet()
-		primal, dual = s.stepLengths(primal, dual, 1)
-		sigma := math.Pow(b.meanAfter(primal, dual)/positive(b.mu, 1), 3)
-		curvature := 1.0
-		if a := min(primal, dual); a < P[9] {
-			curvature = a
-		}
-		primal, dual = s.direction(min(1, sigma)*b.mu, curvature, P[4])
-		primal, dual = s.stepLengths(primal, dual, max(P[6], 1-max(sigma, 1e-6)*P[10]-1+min(1, P[10]*1e9)))
+		sigma := s.correct()
+		fraction := max(P[6], 1-max(sigma*P[10], 1e-6))
+		primal, dual := min(1, fraction*b.d.primal), min(1, fraction*b.d.dual)
 		if vec.FirstNonFinite(s.step) >= 0 {
 			break
+		}
+		if s.provesInfeasible(b.d.w[n:]) || s.provesInfeasible(b.w[n:]) {
+			return convex.Infeasible, nil
+		}
+		if s.provesUnbounded(b.v[:n], b.d.v[:n]) {
+			return convex.Unbounded, nil
 		}
 		s.advance(primal, dual)
 		left *= 1 - min(primal, dual)
@@ -147,21 +141,48 @@ func (s *Solver) followPath(ctx context.Context) (convex.Status, error) {
 		if residual < best/2 || s.residual > inaccurateResidual {
 			best, stalls = residual, 0
 		}
-		if residual < 1e-13 || stalls > 10 || stalls > 2 && s.residual < optimalResidual || progress < 1e-40 {
+		if residual < 1e-13 || stalls > 10 || stalls > 2 && s.residual < optimalResidual || progress < 1e-40 && it > 5 {
 			break
 		}
 	}
 	return undecided, nil
 }
 
-// stepLengths shortens the longest steps to that fraction, and to at most 1. Only
-// in an LP may the two differ.
-func (s *Solver) stepLengths(primal, dual, fraction float64) (float64, float64) {
-	primal, dual = min(1, fraction*primal), min(1, fraction*dual)
-	if s.p.Hessian != nil && P[11] == 0 {
-		return min(primal, dual), min(primal, dual)
+// correct turns the affine direction into one that follows the central path, and
+// returns the factor σ by which it aims to lower μ. Mehrotra's corrector allows for
+// the path's curvature. Gondzio's then push back the products that would cut a
+// longer step short.
+func (s *Solver) correct() (sigma float64) {
+	b := &s.barrier
+	ratio := min(1, b.meanAfter(min(1, b.d.primal), min(1, b.d.dual))/positive(b.mu, 1))
+	sigma = ratio * ratio * ratio
+	target, trust := sigma*b.mu, min(1, b.d.length()/P[9])
+	for i, move := range b.d.pairs {
+		b.pairs[i].aim = target - trust*move.s*move.z
 	}
-	return primal, dual
+	s.newton(&b.d, P[4])
+	for range int(P[13]) {
+		length := b.d.length()
+		if length > P[14] {
+			break
+		}
+		primal, dual := min(1, 1.5*b.d.primal+P[15]), min(1, 1.5*b.d.dual+P[15])
+		for i := range b.pairs {
+			if product := b.product(i, primal, dual); product < target/10 {
+				b.pairs[i].aim += target/10 - product
+			} else if product > 10*target {
+				b.pairs[i].aim -= min(product-10*target, 10*target)
+			}
+		}
+		s.newton(&b.spare, P[4])
+		if b.spare.length() > length {
+			b.d, b.spare = b.spare, b.d
+		}
+		if b.d.length() < 1.1*length {
+			break
+		}
+	}
+	return sigma
 }
 
 // polish takes active-set steps from the iterate and its guessed active set.
