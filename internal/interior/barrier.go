@@ -27,6 +27,7 @@ const minRate = 1e-3
 // barrier is the state of the interior-point method.
 type barrier struct {
 	point
+	origin []float64 // the first x, which meets the equalities
 	pairs []pair
 	mu    float64 // the mean of s·z
 	// Eliminating the pairs leaves dw[k] = shift[k] − dv[k]/slope[k].

@@ -61,6 +61,7 @@ func (s *Solver) start(ctx context.Context) (isConvex bool, err error) {
 		}
 	}
 	s.evaluate(&b.point)
+	b.origin = append(b.origin[:0], b.v[:n]...)
 	primal, dual := 0.0, 0.0
 	for k, v := range b.v {
 		primal = vec.Larger(primal, (v-s.clip(k, v))/u.size[k])
@@ -117,7 +118,7 @@ func (s *Solver) followPath(ctx context.Context) (convex.Status, error) {
 		if s.provesInfeasible(b.d.w[n:]) || s.provesInfeasible(b.w[n:]) {
 			return convex.Infeasible, nil
 		}
-		if s.provesUnbounded(b.v[:n], b.d.v[:n]) {
+		if s.provesUnbounded(b.origin, b.d.v[:n]) {
 			return convex.Unbounded, nil
 		}
 		s.advance(primal, dual)
