@@ -13,10 +13,24 @@ func (e *evaluator) run(commands []command) {
 			}
 		case forCommand:
 			e.over(c.index, func() { e.run(c.body) })
+		case repeatCommand:
+			e.runRepeat(c)
 		case checkCommand:
 			e.over(c.index, func() { e.check(c) })
 		default:
 			e.assign(c)
+		}
+	}
+}
+
+// runRepeat runs a loop whose length cannot be forecast, so it has a limit of its own.
+func (e *evaluator) runRepeat(c *command) {
+	for start := e.work; c.value == nil || e.holds(c.value); {
+		if e.run(c.body); c.after != nil && !e.holds(c.after) {
+			return
+		}
+		if e.charge(c.at, 1); e.work-start > maxRepeat {
+			fail(c.at, "this loop has not ended within the limit of %.0e steps", maxRepeat)
 		}
 	}
 }
@@ -96,6 +110,9 @@ func (e *evaluator) assignMember(c *command, subscripts []member, v value) {
 // validate checks that each given value of s has subscripts in its index set,
 // and that each value meets the restrictions of its declaration.
 func (e *evaluator) validate(s *symbol) {
+	if s.late {
+		return
+	}
 	for i, g := range s.given {
 		e.restrict(element{s, e.place(s, e.domain(s), s.subscripted.at(i), g.at)}, g.at)
 	}

@@ -62,6 +62,20 @@ func (l lexer) peek() *lexer {
 	return &l
 }
 
+// skipBraces passes over an opening brace, and all up to its closing one.
+func (l *lexer) skipBraces() {
+	for open := 0; l.tok.kind != endOfFile; {
+		if l.is("{") {
+			open++
+		} else if l.is("}") {
+			open--
+		}
+		if l.next(); open == 0 {
+			return
+		}
+	}
+}
+
 // setMode switches between model and data rules, and scans the token again.
 func (l *lexer) setMode(inData bool) {
 	l.inData, l.offset = inData, int(l.tok.at-l.base)

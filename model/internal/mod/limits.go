@@ -10,6 +10,7 @@ const (
 	maxDummies   = 100        // indices in scope
 	maxMembers   = 1e15       // in a range or product, which is not stored
 	maxCount     = 10_000_000 // variables, and rows
+	maxRepeat    = 2e7        // steps in a repeat loop
 	maxWork      = 2e9        // steps
 )
 

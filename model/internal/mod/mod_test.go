@@ -129,6 +129,7 @@ var setCases = map[string]string{
 	"A union B": "1 2 3 4 6", "A inter B": "2 4", "A diff B": "1 3", "A symdiff B": "1 3 6",
 	"A diff B union {2}": "1 3 2", "{9} union A inter B": "9 2 4", "1..2 union 5..6": "1 2 5 6",
 	"1..2 cross B inter E": "1,4 1,2", "1..2, {7,8}": "1,7 1,8 2,7 2,8", "2, 5": "2 5", "(1,2), (3,4)": "1,2 3,4",
+	"i in A: 1 < i <= 3": "2 3", "i in A: i != 3 && n > i >= 2": "2",
 	"i in A: i mod 2 = 0": "2 4", "i in A: i not in B": "1 3", "i in A: i in B diff {2} union {1}": "1 4",
 	"i in 1..3, j in i+1..3": "1,2 1,3 2,3", "(i,j) in E: j > 2": "2,3 1,4", "(1,j) in E": "2 4",
 	"i in A, (i,j) in E": "1,2 1,4 2,3", "j in A, (i,j-1) in E": "3,1 4,2", "(i,n) in E": "1",
@@ -151,7 +152,7 @@ var modelCases = []struct{ name, model, want string }{
 	{"declaration order", "var z; var x{1..2} >= 0, <= 5 := 1; var a := -1, >= -Infinity;", "z=0 x[1]=1<0,5> x[2]=1<0,5> a=-1"},
 	{"rows", `var x := 2; var y default 3; maximize f: x*y;
 			subject to a: x <= 4; s.t. b: 1 <= x*y <= 9; subj to c: 9 >= y >= 1; d: 5 >= x; e: x^2 = y; g: 7 == y;
-			h{i in 1..2}: x + i >= y; k: -Infinity <= x <= Infinity; l{if 1 > 2}: x = 0; m{if 1 < 2}: 1 <= x;`,
+			h{i in 1..2}: x + i >= y; k: -Infinity <= x <= Infinity; l{if 1 > 2}: x = 0; m "alias" {if 1 < 2}: 1 <= x;`,
 		"x=2 y=3 max=6 a:2<,4> b:6<1,9> c:3<1,9> d:2<,5> e:1<0,0> g:3<7,7> h[1]:0<0,> h[2]:1<0,> k:2 m:2<1,>"},
 	{"if in a row", "var x := 2; c{i in 1..2}: x + if i = 1 then x else 1 <= 5;", "x=2 c[1]:4<,5> c[2]:3<,5>"},
 	{"defined variables", "var x := 3; var s{i in 0..2} = if i = 0 then x else s[i-1]*x; var y := s[1]; minimize f: s[2] + y;", "x=3 y=9 min=36"},
@@ -173,10 +174,12 @@ var modelCases = []struct{ name, model, want string }{
 	{"let and defined variables", "var x; var d = x + 1; var y; let x := d; let x := d; let y := d; minimize f: d^2;", "x=2 y=3 min=9"},
 	{"for and if", `var x{1..3} := 1; for {i in 2..3} { if i = 2 then let x[i] := x[i-1] + 1; else { let x[i] := 5*x[i-1] } display x; }`,
 		"x[1]=1 x[2]=2 x[3]=10"},
+	{"repeat", `var x; var y; var z; repeat { let x := x + 1; } while x < 0; repeat until y >= 3 { let y := y + 2; }
+			repeat while z < 0 { let z := 9; };`, "x=1 y=4 z=0"},
 	{"for settles its set", "var x{1..2}; for {i in 1..2: x[1] = 0} let x[i] := i;", "x[1]=1 x[2]=2"},
 	{"fix", "var x{1..3} := 1; var y{1..2} := 4; fix {i in 1..2} x[i] := 2; unfix x[2]; let x[1] := 3; fix y;",
 		"x[1]=3<3,3> x[2]=2 x[3]=1 y[1]=4<4,4> y[2]=4<4,4>"},
-	{"after solve", `var x := 1; minimize f: x; solve; param best; let best := f + x.rc; let x := 5; var d = 2*x;
+	{"after solve", `var x := 1; minimize f: x; solve; param gain := x - 1, > 0; param best; let best := f + x.rc; let x := 5; var d = 2*x;
 			printf "a; %g\n", best > out.txt;`, "x=1 min=1"},
 	{"data after solve", "param p; var x := p; solve; display x; data; param p := 4; end;", "x=4"},
 	{"end", "var x; end; var y;", "x=0"},

@@ -45,8 +45,8 @@ var (
 		shell`)
 	// otherStatements can change the problem, in ways that are not supported.
 	otherStatements = wordSet(`arc break call cd commands continue delete drop environ include load node problem purge
-		read redeclare reload remove repeat reset restore solution suffix table unload update`)
-	statementWords = strings.Fields(`set param var minimize maximize subject s.t. data let fix unfix for if check
+		read redeclare reload remove reset restore solution suffix table unload update`)
+	statementWords = strings.Fields(`set param var minimize maximize subject s.t. data let fix unfix for repeat if check
 		solve display printf option`)
 )
 
@@ -55,7 +55,7 @@ func (p *parser) file(source Source, base position, inData bool) {
 	p.lexer = lexer{source: source.Text, base: base, inData: inData}
 	p.loops = append(p.loops[:0], loop{at: base, size: len(source.Text) + 1, start: p.work})
 	for p.next(); p.tok.kind != endOfFile; {
-		p.frame, p.reads, p.numeric = 0, p.reads[:0], false
+		p.frame, p.reads, p.numeric = 0, p.reads[:0], p.solved
 		switch {
 		case p.accept(";"):
 		case p.atEnd():
@@ -122,11 +122,24 @@ func (p *parser) statement() {
 		fail(keyword.at, "the imported function %s is not supported", p.peek().tok.text)
 	case p.atCommand():
 		p.topCommand()
-	case p.peek().is("{") && !otherStatements[keyword.text] && suggest.Hint(keyword.text, statementWords) == "":
+	case !otherStatements[keyword.text] && p.atBareRow():
 		p.rowDeclaration()
 	default:
 		p.unknownStatement()
 	}
+}
+
+// atBareRow reports whether the token is followed by an alias or an index set, and
+// then a colon: a constraint without "subject to".
+func (p *parser) atBareRow() bool {
+	l := p.peek()
+	if l.tok.kind == quoted {
+		l.next()
+	}
+	if l.is("{") {
+		l.skipBraces()
+	}
+	return l.is(":")
 }
 
 func (p *parser) unknownStatement() {

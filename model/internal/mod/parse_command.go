@@ -1,7 +1,8 @@
 package mod
 
 var commandKinds = map[string]commandKind{
-	"let": letCommand, "fix": fixCommand, "unfix": unfixCommand, "for": forCommand, "if": ifCommand,
+	"let": letCommand, "fix": fixCommand, "unfix": unfixCommand,
+	"for": forCommand, "repeat": repeatCommand, "if": ifCommand,
 }
 
 func (p *parser) atCommand() bool {
@@ -25,7 +26,7 @@ func (p *parser) command(list []command) []command {
 	case p.accept(";"):
 		return list
 	case p.is("solve"):
-		refuse(p.tok.at, "solve inside for or if")
+		refuse(p.tok.at, "solve inside for, repeat or if")
 	case !p.atCommand():
 		if otherStatements[p.tok.text] {
 			p.unknownStatement()
@@ -50,6 +51,15 @@ func (p *parser) command(list []command) []command {
 	case forCommand:
 		c.index = p.indexing()
 		c.body = p.block()
+	case repeatCommand:
+		c.value = p.loopTest()
+		if !p.is("{") {
+			p.unexpected(`"{"`)
+		}
+		c.body = p.block()
+		if c.after = p.loopTest(); c.after != nil {
+			p.expect(";")
+		}
 	default:
 		p.assignment(&c)
 	}
@@ -57,6 +67,18 @@ func (p *parser) command(list []command) []command {
 		return list
 	}
 	return append(list, c)
+}
+
+// loopTest reads "while condition" or "until condition", if either is there, as
+// the condition for going on.
+func (p *parser) loopTest() *node {
+	switch {
+	case p.accept("while"):
+		return p.condition()
+	case p.accept("until"):
+		return p.not(p.tok.at, p.condition())
+	}
+	return nil
 }
 
 // block reads one command, or several in braces.

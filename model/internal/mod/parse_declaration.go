@@ -24,7 +24,7 @@ func (p *parser) declare(kind symbolKind) *symbol {
 		fail(name.at, "the %v %s is declared after solve, so it would be left out: move solve to the end", kind, name.text)
 	}
 	p.charge(name.at, symbolCost)
-	s := &symbol{declaration: declaration{name: name.text, kind: kind, at: name.at}}
+	s := &symbol{declaration: declaration{name: name.text, kind: kind, at: name.at}, late: p.solved}
 	if p.next(); p.tok.kind == quoted {
 		p.next()
 	}
@@ -41,18 +41,11 @@ func (p *parser) declare(kind symbolKind) *symbol {
 
 // definesVariable looks ahead in a var declaration for its "=".
 func (p *parser) definesVariable() bool {
-	l := p.lexer
-	for braces := 0; !l.is(";") && l.tok.kind != endOfFile; l.next() {
-		switch {
-		case l.is("{"):
-			braces++
-		case l.is("}"):
-			braces--
-		case braces == 0 && (l.is("=") || l.is(":=")):
-			return l.is("=")
-		}
+	l := p.peek()
+	if l.is("{") {
+		l.skipBraces()
 	}
-	return false
+	return l.is("=")
 }
 
 // linkReads records that the values of s, or its index set too, are computed
@@ -208,7 +201,7 @@ func (p *parser) varAttribute(s *symbol) bool {
 	case p.accept(":="), p.accept("default"):
 		p.numeric = true
 		once(&s.fallback, p.constant(), s, "a start value")
-		p.numeric = false
+		p.numeric = p.solved
 	case p.accept("="):
 		once(&s.body, p.number(), s, "a definition")
 	default:

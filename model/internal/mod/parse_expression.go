@@ -1,12 +1,6 @@
 package mod
 
-import (
-	"maps"
-	"math"
-	"slices"
-
-	"github.com/fsqp/fsqp/internal/suggest"
-)
+import "slices"
 
 // newNode stores n, which depends on variables if any of its operands does.
 func (p *parser) newNode(n node) *node {
@@ -155,14 +149,29 @@ func (p *parser) comparison(left *node) *node {
 	op, at := p.infix().operator, p.tok.at
 	negated := p.accept("not")
 	p.next()
-	n := p.binary(op, at, left, p.expression(levelUnion))
-	if p.infix().level == levelCompare {
-		fail(p.tok.at, "a condition cannot chain comparisons: write a <= b and b <= c")
-	}
+	right := p.expression(levelUnion)
+	n := p.binary(op, at, left, right)
 	if negated {
-		return p.newNode(node{form: negation, sort: logical, at: n.at, args: []*node{n}})
+		n = p.not(n.at, n)
+	}
+	if second := p.tok.at; p.infix().level == levelCompare {
+		next := p.infix().operator
+		p.next()
+		n = p.binary(opAnd, second, n, p.binary(next, second, right, p.number()))
+		if direction(op) == 0 || direction(next) != direction(op) || p.infix().level == levelCompare {
+			fail(second, "a chain of comparisons must be two inequalities that point the same way")
+		}
 	}
 	return n
+}
+
+func (p *parser) not(at position, n *node) *node {
+	return p.newNode(node{form: negation, sort: logical, at: at, args: []*node{need(n, logical)}})
+}
+
+// direction is 1 for < and <=, -1 for > and >=, and otherwise 0.
+func direction(op operator) int {
+	return map[operator]int{opBelow: 1, opAtMost: 1, opAtLeast: -1, opAbove: -1}[op]
 }
 
 func (p *parser) steppedRange(from *node) *node {
@@ -172,246 +181,4 @@ func (p *parser) steppedRange(from *node) *node {
 		args = append(args, p.constant())
 	}
 	return p.newNode(node{form: stepped, sort: aSet, dim: 1, at: from.at, args: args})
-}
-
-// operand reads what can stand at the start of an expression.
-func (p *parser) operand() *node {
-	if n := p.ahead; n != nil {
-		p.ahead = nil
-		return n
-	}
-	switch t := p.tok; {
-	case t.kind == numeral:
-		p.checkGrouping()
-		p.next()
-		return p.literal(t.at, t.value)
-	case t.kind == quoted:
-		p.next()
-		return p.newNode(node{form: literal, at: t.at, value: p.strings.member(t.text)})
-	case p.accept("Infinity"):
-		return p.literal(t.at, math.Inf(1))
-	case p.accept("+"):
-		return need(p.expression(levelPower), scalar)
-	case p.accept("-"):
-		return p.newNode(node{form: negation, at: t.at, args: []*node{need(p.expression(levelPower), scalar)}})
-	case p.accept("not"):
-		return p.newNode(node{form: negation, sort: logical, at: t.at, args: []*node{need(p.expression(levelCompare), logical)}})
-	case p.is("("):
-		return p.parenthesised()
-	case p.is("{"):
-		return p.braces()
-	case p.is("if"):
-		return p.conditional()
-	case t.kind != word:
-		p.unexpected("an expression")
-	}
-	return p.named()
-}
-
-// named reads an operand that starts with a word. A declaration can take the
-// name of a function, as in AMPL.
-func (p *parser) named() *node {
-	t := p.tok
-	if slot := p.slotOf(t.text); slot >= 0 {
-		p.next()
-		p.used[slot]++
-		return p.newNode(node{form: dummy, at: t.at, slot: slot})
-	}
-	if s := p.names[t.text]; s != nil {
-		if s.kind > varSymbol && !p.solved {
-			fail(t.at, "the %v %s cannot be used in an expression", s.kind, s.name)
-		}
-		return p.reference(s)
-	}
-	next := p.peek()
-	switch op, reduces := reductions[t.text]; {
-	case reduces && next.is("{"):
-		return p.iterated(op)
-	case reduces && reserved[t.text]:
-		fail(next.tok.at, "%s takes an index set in braces, as in %[1]s {i in 1..n}", t.text)
-	case otherOperators[t.text] != "":
-		refuse(t.at, otherOperators[t.text]+" "+t.text)
-	case reserved[t.text]:
-		p.unexpected("an expression")
-	case next.is("("):
-		return p.call()
-	}
-	return p.reference(p.lookUp())
-}
-
-// reference reads the name of s and its subscripts.
-func (p *parser) reference(s *symbol) *node {
-	n := node{form: reference, at: p.tok.at, symbol: s, variable: s.kind == varSymbol && !p.numeric}
-	if s.kind == setSymbol {
-		n.sort, n.dim = aSet, s.dim
-	}
-	p.reads = append(p.reads, s)
-	if p.next(); p.accept("[") {
-		for more := true; more; more = p.accept(",") {
-			n.args = append(n.args, p.constant())
-		}
-		p.expect("]")
-	}
-	switch want := s.subscripts(); {
-	case p.is("["):
-		fail(p.tok.at, "write all subscripts in one pair of brackets, as in %s[i,j]", s.name)
-	case want > 0 && len(n.args) == 0 && p.is("("):
-		fail(p.tok.at, "subscripts take square brackets, as in %s[i]", s.name)
-	case len(n.args) > want:
-		p.checkListCommas(n.args)
-		fallthrough
-	case len(n.args) < want:
-		fail(n.at, "%s takes %s, not %d", s.name, count(want, "subscript"), len(n.args))
-	}
-	if p.is(".") && p.peek().tok.kind == word {
-		at := p.tok.at
-		if p.next(); !p.solved || !p.numeric {
-			refuse(at, "the suffix ."+p.tok.text)
-		}
-		p.next()
-	}
-	return p.newNode(n)
-}
-
-func (p *parser) parenthesised() *node {
-	at := p.tok.at
-	p.next()
-	return p.closeParenthesis(at, p.list())
-}
-
-// closeParenthesis ends (args), which is a tuple if there are several.
-func (p *parser) closeParenthesis(at position, args []*node) *node {
-	p.expect(")")
-	if len(args) == 1 {
-		return args[0]
-	}
-	for _, arg := range args {
-		need(arg, scalar)
-	}
-	if op := p.infix(); op.level >= levelAdd || op.level == levelCompare && op.operator != opIn || p.is(";") {
-		p.checkListCommas(args)
-	}
-	checkDim(at, len(args))
-	return p.newNode(node{form: tupleOf, sort: tuple, dim: len(args), at: at, args: args})
-}
-
-// list reads expressions with commas between them.
-func (p *parser) list() (args []*node) {
-	for more := true; more; more = p.accept(",") {
-		args = append(args, p.expression(levelOr))
-	}
-	return args
-}
-
-// checkListCommas fails if one of a list's commas is between two digits.
-func (p *parser) checkListCommas(args []*node) {
-	for _, arg := range args[1:] {
-		p.checkCommaAt(arg.at - 1)
-	}
-}
-
-func (p *parser) call() *node {
-	name := p.tok
-	p.next()
-	p.next()
-	f := functions[name.text]
-	if f == nil && name.text != "card" {
-		known := append(slices.Sorted(maps.Keys(functions)), "card")
-		hint := suggest.Hint(name.text, known)
-		if name.text == "ln" {
-			hint = suggest.Hint("Log", known)
-		}
-		fail(name.at, "unknown function %s%s", name.text, hint)
-	}
-	args := p.list()
-	p.expect(")")
-	if f == nil {
-		return p.newNode(node{form: cardinality, at: name.at, args: []*node{need(p.arguments(name, args, 1, 1)[0], aSet)}})
-	}
-	for _, arg := range p.arguments(name, args, f.least, f.most) {
-		need(arg, scalar)
-	}
-	return p.newNode(node{form: call, at: name.at, function: f, args: args})
-}
-
-// checkMixedCommas fails for a list such as {0,5, 1,5}, in which some commas have a
-// space and others could be decimal ones. Two of those in a row could not.
-func (p *parser) checkMixedCommas(args []*node) {
-	spaced, lastTight := false, false
-	for _, arg := range args[1:] {
-		before := int(arg.at-p.base) - 1
-		tight := tightComma(p.source, before)
-		if tight && lastTight {
-			return
-		}
-		spaced, lastTight = spaced || p.source[before] == ' ', tight
-	}
-	if spaced {
-		p.checkListCommas(args)
-	}
-}
-
-// arguments checks their number.
-func (p *parser) arguments(name token, args []*node, least, most int) []*node {
-	if p.checkMixedCommas(args); len(args) > most {
-		p.checkListCommas(args)
-	}
-	if len(args) < least || len(args) > most {
-		fail(name.at, "%s takes %s, not %d", name.text, count(min(max(len(args), least), most), "argument"), len(args))
-	}
-	return args
-}
-
-// conditional reads if-then-else, whose branches take in sums but not comparisons.
-func (p *parser) conditional() *node {
-	at := p.tok.at
-	p.next()
-	test := p.condition()
-	p.expect("then")
-	yes := p.expression(levelUnion)
-	n := node{form: conditional, sort: yes.sort, at: at}
-	var no *node
-	switch {
-	case yes.sort == aSet:
-		p.expect("else")
-		no = p.setExpression()
-		n.dim = matchDims(no.at, yes.dim, no.dim)
-		fixedValue(test)
-	case p.accept("else"):
-		no = p.number()
-	case p.infix().level == levelCompare && p.elseFollows():
-		refuse(at, "a logical constraint, with comparisons in the branches of if,")
-	default:
-		no = p.literal(at, 0)
-	}
-	n.args = []*node{test, need(yes, no.sort), no}
-	return p.newNode(n)
-}
-
-// elseFollows reports whether else comes before the next if or semicolon.
-func (p *parser) elseFollows() bool {
-	l := p.lexer
-	for l.tok.kind != endOfFile && !l.is(";") && !l.is("if") && !l.is("then") && !l.is("else") {
-		l.next()
-	}
-	return l.is("else")
-}
-
-func (p *parser) iterated(op infix) *node {
-	defer p.leaveScope(len(p.scope))
-	n := node{form: iterated, operator: op.operator, at: p.tok.at}
-	p.next()
-	n.index = p.indexing()
-	body := p.expression(op.level)
-	switch op.operator {
-	case opUnion:
-		n.sort, n.dim = aSet, componentCount(fixedValue(body))
-	case opAnd, opOr:
-		n.sort = logical
-		need(body, logical)
-	default:
-		need(body, scalar)
-	}
-	n.args = []*node{body}
-	return p.newNode(n)
 }

@@ -69,26 +69,20 @@ func (p *parser) insideBraces() (index *indexing, members *node) {
 }
 
 // bareCondition reads the rest of {if condition}, which declares something or not.
+// If "then" follows, this is the first operand of an expression, left in p.ahead.
 func (p *parser) bareCondition(index *indexing) bool {
 	if !p.is("if") {
 		return false
 	}
-	l := p.lexer
-	for braces := 1; braces > 0; l.next() {
-		p.charge(index.at, nodeCost)
-		switch {
-		case l.is("{"):
-			braces++
-		case l.is("}"):
-			braces--
-		case l.is("then") && braces == 1, l.tok.kind == endOfFile:
-			return false
-		}
-	}
+	at := p.tok.at
 	p.next()
-	index.condition = fixedValue(p.condition())
-	p.expect("}")
-	return true
+	condition := fixedValue(p.condition())
+	if p.accept("}") {
+		index.condition = condition
+		return true
+	}
+	p.ahead = p.branches(at, condition)
+	return false
 }
 
 // memberList reads the rest of {a, b, c}, whose first member, if any, is given.
@@ -118,6 +112,7 @@ func (p *parser) indexItem(index *indexing) *node {
 	var names []token
 	var fixed []*node
 	switch {
+	case p.ahead != nil:
 	case p.tok.kind == word && !reserved[p.tok.text] && (p.peek().is("in") || p.peek().is("=")):
 		names = []token{p.tok}
 		p.next()

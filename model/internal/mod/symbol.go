@@ -11,6 +11,7 @@ import (
 type symbol struct {
 	declaration
 	dependents []dependent
+	late       bool // declared after solve, to work on the solution
 	commanded  bool // a command before this point of the text assigns to it
 
 	// Values from data and commands are kept by their subscripts, since the index

@@ -197,6 +197,7 @@ const (
 	fixCommand
 	unfixCommand
 	forCommand
+	repeatCommand
 	ifCommand
 	checkCommand
 )
@@ -206,7 +207,8 @@ type command struct {
 	kind            commandKind
 	at              position
 	index           *indexing
-	target, value   *node
+	target, value   *node // value is also the test of if and check, and the first of repeat
+	after           *node // the test that repeat makes after each pass
 	body, otherwise []command
 }
 
