@@ -1,6 +1,7 @@
 # Hock-Schittkowski 16: Rosenbrock's function outside two parabolas
 # published: 0.25
 # point: 0.5 0.25
+# local: 23.14466094
 
 var x1 >= -0.5, <= 0.5, := -2;
 var x2 <= 1, := 1;

@@ -1,6 +1,7 @@
 # Hock-Schittkowski 20: Rosenbrock's function outside two parabolas and a circle
 # published: 38.19872981
 # point: 0.5 0.8660254038
+# local: 40.19872981
 
 var x1 >= -0.5, <= 0.5, := -2;
 var x2 := 1;

@@ -1,6 +1,7 @@
 # Hock-Schittkowski 44: Konno's bilinear program
 # published: -15
 # point: 0 3 0 4
+# local: -13
 
 var x {1..4} >= 0, := 0;
 

@@ -1,6 +1,7 @@
 # Hock-Schittkowski 55: a transport problem with a redundant equality
 # published: 6.333333333
 # point: 0 1.333333333 1.666666667 1 0.6666666667 0.3333333333
+# local: 6.666666667
 
 var x1 >= 0, <= 1, := 1;
 var x2 >= 0, := 2;

@@ -1,6 +1,9 @@
 # Hock-Schittkowski 59: Barnes's response surface
 # published: -7.804226324
 # point: 13.55010424 51.66018129
+# optimum: -7.804235954
+# local: -6.754566019
+# note: The published point stops short of the optimum.
 
 var x1 >= 0, <= 75, := 90;
 var x2 >= 0, <= 65, := 10;

@@ -1,6 +1,7 @@
 # Hock-Schittkowski 67: an alkylation process in three variables (Colville 8)
 # published: -1162.036507
 # point: 1728.371286 16000 98.14151402
+# optimum: -1162.02698
 # note: The book finds y2 and y4 by fixed-point iterations that stop at a
 #   tolerance, which makes its functions discontinuous. Here they are the
 #   exact limits, each the root of a quadratic.

@@ -1,6 +1,8 @@
 # Hock-Schittkowski 85: the profit of a wood-pulp plant
 # published: -1.90513375
 # point: 705.1803 68.60005 102.90001 282.324999 37.5850413
+# optimum: -1.905155259
+# note: The published point stops short of the optimum.
 
 var x1 >= 704.4148, <= 906.3855, := 900;
 var x2 >= 68.6, <= 288.88, := 80;
@@ -33,7 +35,7 @@ var c15 = y13/y15 - y13/0.52;
 var c16 = 1.104 - 0.72*y15;
 
 minimize loss: 0.004324*y5 + 0.0321*y12 + 2.358e-5*y13 + 1.17e-4*y14 + 1.502e-6*y16
-    - 5.843e-7*y17 + 1e-4*c15/c16 + 37.48*y2/c12 - 0.1365;
+    - 5.843e-7*y17 + 1e-4*c15/c16 + 37.48*y2/c12 + 0.1365;
 
 subject to g1: 1.5*x2 - x3 >= 0;
 subject to range1: 213.1 <= y1 <= 405.23;

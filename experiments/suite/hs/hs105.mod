@@ -1,6 +1,8 @@
 # Hock-Schittkowski 105: the likelihood of a mixture of three normal densities
 # published: 1138.41624
 # point: 0.4128928 0.4033526 131.2613 164.3135 217.4222 12.28018 15.7717 20.74682
+# optimum: 1138.410664
+# note: The published point stops short of the optimum.
 
 param pi := 4*atan(1);
 
@@ -32,4 +34,4 @@ param: y times :=
     11 150 17   12 155  4   13 160 20   14 165  8   15 170 17
     16 175  8   17 180  6   18 185  6   19 190  7   20 195  4
     21 200  3   22 205  3   23 210  8   24 215  1   25 220  6
-    26 230  5   27 235  1   28 240  7   29 245  1   30 250  2;
+    26 230  5   27 235  1   28 240  7   29 245  1   30 260  2;

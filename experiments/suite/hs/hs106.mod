@@ -1,6 +1,8 @@
 # Hock-Schittkowski 106: the design of a heat exchanger
 # published: 7049.330923
 # point: 579.3167 1359.943 5110.071 182.0174 295.5985 217.9799 286.4162 395.5979
+# optimum: 7049.248021
+# note: The published point stops short of the optimum.
 
 var x1 >= 100, <= 10000, := 5000;
 var x2 >= 1000, <= 10000, := 5000;

@@ -1,6 +1,7 @@
 # Hock-Schittkowski 108: the largest hexagon of unit diameter
 # published: -0.8660254038
 # point: 0.8841292 0.4672425 0.03742076 0.9992996 0.8841292 0.4672424 0.03742076 0.9992996 0
+# local: -0.6749814429
 
 var x {1..8} := 1;
 var x9 >= 0, := 1;

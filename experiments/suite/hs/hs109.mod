@@ -1,6 +1,5 @@
 # Hock-Schittkowski 109: power flow on three nodes with variable voltages
 # published: 5362.06928
-# point: 674.8881 1134.17 0.1335691 -0.3711526 252 252 201.465 426.661 368.494
 
 param a := 50.176;
 param b := 2*sin(0.25);

@@ -1,5 +1,7 @@
 # Hock-Schittkowski 112: a chemical equilibrium
 # published: -47.707579
+# optimum: -47.76109086
+# note: The published value is above the optimum, which problem 111 shares.
 
 param c {1..10};
 
