@@ -1,0 +1,31 @@
+// Package lptest is the conformance suite for LP backends.
+package lptest
+
+import (
+	"context"
+	"testing"
+
+	"github.com/fsqp/fsqp/internal/conformance"
+	"github.com/fsqp/fsqp/internal/convex"
+	"github.com/fsqp/fsqp/lpbackend"
+)
+
+// Run tests b against the contract of [lpbackend.Solver], in subtests of t. The
+// problems have planted vertices whose bases have condition numbers up to 1e10, or
+// are degenerate, redundant, badly scaled, infeasible or unbounded. Run also tries
+// warm starts, an ended context and bad input.
+//
+// An optimal answer must have relative KKT residuals of at most 1e-7. Beyond a
+// condition number of 1e6 it may instead be Inaccurate, with at most 1e-4.
+func Run(t *testing.T, b lpbackend.Backend) {
+	if b.New == nil {
+		t.Fatalf("LP backend %q has no New function", b.Name)
+	}
+	conformance.Run(t, false, func() conformance.Solve {
+		solver := b.New()
+		return func(ctx context.Context, dst *convex.Solution, p *convex.Problem, warm *convex.Solution) error {
+			lp := lpbackend.Problem{Cost: p.Cost, Matrix: p.Matrix, RowLower: p.RowLower, RowUpper: p.RowUpper, Lower: p.Lower, Upper: p.Upper}
+			return solver.Solve(ctx, dst, &lp, warm)
+		}
+	})
+}
