@@ -26,24 +26,6 @@ func Fill[T any](s []T, v T) {
 	}
 }
 
-// Dot returns xᵀy. y must be at least as long as x.
-func Dot(x, y []float64) float64 {
-	y = y[:len(x)]
-	sum := 0.0
-	for i, v := range x {
-		sum += v * y[i]
-	}
-	return sum
-}
-
-// Axpy adds αx to y, which must be at least as long as x.
-func Axpy(alpha float64, x, y []float64) {
-	y = y[:len(x)]
-	for i, v := range x {
-		y[i] += alpha * v
-	}
-}
-
 // Scale multiplies x by α.
 func Scale(alpha float64, x []float64) {
 	for i := range x {
@@ -73,13 +55,4 @@ func FirstNonFinite(x []float64) int {
 		}
 	}
 	return -1
-}
-
-// Rotate sets (x, y) to (cx + sy, cy − sx). y must be at least as long as x.
-func Rotate(c, s float64, x, y []float64) {
-	y = y[:len(x)]
-	for i, u := range x {
-		v := y[i]
-		x[i], y[i] = c*u+s*v, c*v-s*u
-	}
 }

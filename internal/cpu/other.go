@@ -1,0 +1,5 @@
+//go:build !amd64
+
+package cpu
+
+func detect() (avx2, avx512 bool) { return false, false }

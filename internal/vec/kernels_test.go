@@ -1,0 +1,62 @@
+package vec
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// TestKernels uses small integers, on which every order of summation is exact.
+func TestKernels(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	integers := func(n int) []float64 {
+		v := make([]float64, n)
+		for i := range v {
+			v[i] = float64(random.IntN(201) - 100)
+		}
+		return v
+	}
+	defer func(was bool) { vectorised = was }(vectorised)
+	for _, vectorised = range []bool{vectorised, false} {
+		for n := range 70 {
+			x, y := integers(n+3), integers(n+3) // the last three must stay as they are
+			sum, added, turnedX, turnedY := 0.0, slices.Clone(y), slices.Clone(x), slices.Clone(y)
+			for i := range n {
+				sum += x[i] * y[i]
+				added[i] += 3 * x[i]
+				turnedX[i], turnedY[i] = 2*x[i]+5*y[i], 2*y[i]-5*x[i]
+			}
+			if got := Dot(x[:n], y); got != sum {
+				t.Errorf("vectorised=%v, n=%d: Dot = %v, want %v", vectorised, n, got, sum)
+			}
+			got := slices.Clone(y)
+			if Axpy(3, x[:n], got); !slices.Equal(got, added) {
+				t.Errorf("vectorised=%v, n=%d: Axpy gives %v, want %v", vectorised, n, got, added)
+			}
+			if Rotate(2, 5, x[:n], y); !slices.Equal(x, turnedX) || !slices.Equal(y, turnedY) {
+				t.Errorf("vectorised=%v, n=%d: Rotate gives %v and %v, want %v and %v", vectorised, n, x, y, turnedX, turnedY)
+			}
+		}
+	}
+}
+
+func TestStackArraysStayOnTheStack(t *testing.T) {
+	if n := testing.AllocsPerRun(10, func() {
+		var x, y [20]float64
+		Axpy(Dot(x[:], y[:]), x[:], y[:])
+	}); n != 0 {
+		t.Errorf("%v allocations: Dot or Axpy is no longer inlined", n)
+	}
+}
+
+func BenchmarkDotAxpy(b *testing.B) {
+	for _, n := range []int{4, 10, 16, 100, 1000} {
+		b.Run(fmt.Sprintf("n=%d", n), func(b *testing.B) {
+			x, y := make([]float64, n), make([]float64, n)
+			for range b.N {
+				Axpy(Dot(x, y), x, y)
+			}
+		})
+	}
+}
