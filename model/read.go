@@ -109,22 +109,27 @@ func parse(data []byte, name string, opts *Options) (source *expr.Model, err err
 	if opts == nil {
 		opts = &Options{}
 	}
-	if !nl.IsBinary(data) {
+	binary := nl.IsBinary(data)
+	if !binary {
 		if data, err = text.Decode(data); err != nil {
 			return nil, inFile(name, err)
 		}
 	}
-	switch _, extension := splitName(name); {
+	_, extension := splitName(name)
+	isNL := nl.Detect(text.Plain(data[:min(len(data), 256)]))
+	switch {
 	case len(bytes.TrimSpace(data)) == 0:
 		return nil, fmt.Errorf("%s: the file is empty", name)
 	case extension == ".dat":
 		return nil, fmt.Errorf("%s: a .dat file holds only data: give it together with its .mod file", name)
-	case extension == ".mod" && nl.Detect(data):
+	case extension == ".mod" && isNL:
 		return nil, fmt.Errorf("%s: the content is in .nl format: rename the file", name)
-	case extension != ".nl" && !nl.Detect(data):
+	case extension != ".nl" && !isNL:
 		return parseMod(mod.Source{Name: name, Text: string(data)}, opts)
 	case len(opts.Data) > 0 || len(opts.Params) > 0:
 		return nil, fmt.Errorf("%s: a .nl file is complete, and takes no data files or params", name)
+	case !binary:
+		data = text.Plain(data)
 	}
 	return nl.Read(data, name)
 }
@@ -150,7 +155,7 @@ func attachNames(source *expr.Model, stub string) {
 	// The names of the objectives follow those of the rows.
 	rows, rowErr := readNames(stub, ".row", func(count int) bool { return count >= m })
 	if err := cmp.Or(colErr, rowErr); err != nil {
-		source.Notices = append(source.Notices, fmt.Sprintf("The names of variables and rows are not used: %v.", err))
+		source.Notices = append(source.Notices, fmt.Sprintf("the names of variables and rows are not used: %v", err))
 		return
 	}
 	source.VariableNames = variables

@@ -150,7 +150,7 @@ func (e *evaluator) chooseObjective() (first element, found bool) {
 		}
 	}
 	if several {
-		e.notice("The model has several objectives, and the first, %s, is used. Write \"objective NAME;\" to choose another.", e.nameOf(first))
+		e.notice("the model has several objectives, and the first, %s, is used: write \"objective NAME;\" to choose another", e.nameOf(first))
 	}
 	return first, found
 }
@@ -160,7 +160,7 @@ func (e *evaluator) noteSkipped() {
 		e.skipped = append(e.skipped, "the commands after solve, which do not change the problem")
 	}
 	if len(e.skipped) > 0 {
-		e.notice("Passed over: %s.", strings.Join(e.skipped, ", "))
+		e.notice("passed over: %s", strings.Join(e.skipped, ", "))
 	}
 }
 

@@ -256,11 +256,11 @@ func TestParams(t *testing.T) {
 func TestNotices(t *testing.T) {
 	for model, want := range map[string]string{
 		"var x;": "",
-		"option solver ipopt; var x; display x; solve; display x; printf 'a';": "Passed over: option, display, solve, printf.",
-		"var x; solve; let x := 1;":             "Passed over: solve, the commands after solve, which do not change the problem.",
+		"option solver ipopt; var x; display x; solve; display x; printf 'a';": "passed over: option, display, solve, printf",
+		"var x; solve; let x := 1;":             "passed over: solve, the commands after solve, which do not change the problem",
 		"var x; end;\n# a comment":              "",
-		"var x; end;\nvar y;":                   "Passed over: the text after end.",
-		"var x; minimize f: x; maximize g: -x;": `The model has several objectives, and the first, f, is used. Write "objective NAME;" to choose another.`,
+		"var x; end;\nvar y;":                   "passed over: the text after end",
+		"var x; minimize f: x; maximize g: -x;": `the model has several objectives, and the first, f, is used: write "objective NAME;" to choose another`,
 	} {
 		if got := strings.Join(mustRead(t, model).Notices, "|"); got != want {
 			t.Errorf("%s: got %q, want %q", model, got, want)

@@ -50,6 +50,17 @@ func Decode(data []byte) ([]byte, error) {
 	return withLineFeeds(data), nil
 }
 
+// Plain returns decoded text with spaces for no-break spaces and hyphens for minus
+// signs. It does not change data, and copies it only if it must.
+func Plain(data []byte) []byte {
+	for _, pair := range [...][2]string{{"\u00A0", " "}, {"\u2212", "-"}} {
+		if bytes.Contains(data, []byte(pair[0])) {
+			data = bytes.ReplaceAll(data, []byte(pair[0]), []byte(pair[1]))
+		}
+	}
+	return data
+}
+
 // wideEncoding returns the encoding of data and the size of its code unit, or
 // nil if the unit is a byte.
 func wideEncoding(data []byte) (encoding.Encoding, int) {
