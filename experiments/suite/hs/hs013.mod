@@ -1,7 +1,6 @@
 # Hock-Schittkowski 13: Kuhn and Tucker's cusp
 # published: 1
-# point: 1 0
-# note: The solution is at a cusp and has no multipliers, so the KKT conditions
+# note: The solution (1, 0) is a cusp with no multipliers, so the KKT conditions
 #   hold only nearby, with very large ones.
 
 var x1 >= 0, := -2;

@@ -1,6 +1,9 @@
 # Hock-Schittkowski 47: powers of differences on three polynomial equalities
 # published: 0
 # point: 1 1 1 1 1
+# local: -0.02671418269
+# note: The published solution is a KKT point but no minimum: the objective falls
+#   at third order along the rows, to a local solution with f = -0.0267.
 
 var x1 := 2;
 var x2 := sqrt(2);

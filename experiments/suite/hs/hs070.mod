@@ -1,6 +1,7 @@
 # Hock-Schittkowski 70: two gamma densities fitted to a tracer's flow
 # published: 0.007498464
 # point: 12.27695 4.631788 0.3128625 2.02929
+# local: 0.1863491221
 
 param observed {1..19};
 param t {i in 1..19} := (if i = 1 then 0.1 else i - 1)/7.658;

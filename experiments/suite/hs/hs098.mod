@@ -1,7 +1,7 @@
 # Hock-Schittkowski 98: a linear cost under four bilinear rows, case 4 of 4
 # published: 3.1358091
 # point: 0.2685649 0 0 0 0.028 0.0134
-# local: 4.071246366
+# local: 4.071246357
 
 var x1 >= 0, <= 0.31, := 0;
 var x2 >= 0, <= 0.046, := 0;

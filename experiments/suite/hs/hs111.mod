@@ -1,5 +1,6 @@
 # Hock-Schittkowski 111: a chemical equilibrium in logarithmic variables
 # published: -47.76109026
+# point: -3.201212 -1.91206 -0.2444413 -6.537489 -0.7231524 -7.267738 -3.596711 -4.017769 -3.287462 -2.335582
 
 param c {1..10};
 

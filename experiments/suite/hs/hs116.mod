@@ -2,6 +2,7 @@
 # published: 97.588409
 # point: 0.8037703 0.899986 0.9709724 0.09999952 0.1908154 0.4605717 574.0803 74.08043 500.0162 0.1 20.23413 77.34755 0.00673039
 # optimum: 97.58750956
+# local: 97.59103466
 # note: The published point stops short of the optimum.
 
 param lower {1..13};
