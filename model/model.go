@@ -43,7 +43,8 @@ func compile(source *expr.Model) (*Model, error) {
 }
 
 // Problem returns the model as a problem for the solver, with sparse derivatives.
-// Its Hessian is nil if that would be too large, and Notices then says so.
+// Constraints and Jacobian are nil if there are no rows. Hessian is nil if it
+// would be too large, and Notices then says so.
 //
 // Each call returns a separate problem, which the caller may change. The functions
 // of one problem share memory and must not run at the same time: call Problem
@@ -51,20 +52,20 @@ func compile(source *expr.Model) (*Model, error) {
 func (m *Model) Problem() *core.Problem {
 	s, e := m.source, m.tape.NewEvaluator()
 	p := &core.Problem{
-		Start:           slices.Clone(s.Start),
-		StartDuals:      slices.Clone(s.StartDuals),
-		Lower:           slices.Clone(s.Lower),
-		Upper:           slices.Clone(s.Upper),
-		RowLower:        slices.Clone(s.RowLower),
-		RowUpper:        slices.Clone(s.RowUpper),
-		Objective:       e.Objective,
-		Maximize:        s.Maximize,
-		Gradient:        e.Gradient,
-		Constraints:     e.Constraints,
-		Jacobian:        e.Jacobian,
-		JacobianPattern: clonePattern(m.tape.Jacobian),
-		VariableNames:   slices.Clone(s.VariableNames),
-		RowNames:        slices.Clone(s.RowNames),
+		Start:         slices.Clone(s.Start),
+		StartDuals:    slices.Clone(s.StartDuals),
+		Lower:         slices.Clone(s.Lower),
+		Upper:         slices.Clone(s.Upper),
+		RowLower:      slices.Clone(s.RowLower),
+		RowUpper:      slices.Clone(s.RowUpper),
+		Objective:     e.Objective,
+		Maximize:      s.Maximize,
+		Gradient:      e.Gradient,
+		VariableNames: slices.Clone(s.VariableNames),
+		RowNames:      slices.Clone(s.RowNames),
+	}
+	if len(s.RowLower) > 0 {
+		p.Constraints, p.Jacobian, p.JacobianPattern = e.Constraints, e.Jacobian, clonePattern(m.tape.Jacobian)
 	}
 	if m.tape.Hessian != nil {
 		p.Hessian, p.HessianPattern = e.Hessian, clonePattern(m.tape.Hessian)

@@ -52,7 +52,7 @@ func (g *Graph) Scale(c float64, e Expr) Expr {
 // practical risk of an overflow or underflow that the model did not have.
 func moderate(c float64) bool { return math.Abs(c) > 1e-50 && math.Abs(c) < 1e50 }
 
-// split writes a non-constant e as a moderate factor times the rest.
+// split writes e as a moderate factor times the rest.
 func (g *Graph) split(e Expr) (float64, Expr) {
 	if moderate(e.Coef) {
 		return e.Coef, Expr{1, e.Node}
@@ -86,12 +86,21 @@ func (g *Graph) Div(a, b Expr) Expr {
 		return Const(a.Coef / b.Coef)
 	case a.Coef == 0:
 		return Expr{}
-	case b.Node == One && moderate(b.Coef) && moderate(a.Coef):
-		return Expr{a.Coef / b.Coef, a.Node}
+	case b.Node == One && powerOfTwo(b.Coef):
+		return g.Scale(1/b.Coef, a)
 	}
 	ca, a := g.split(a)
+	if b.Node == One {
+		// Multiplying by 1/b instead could put x/b - 1 below zero at x = b.
+		return g.Scale(ca, g.operation(Div, a, b))
+	}
 	cb, b := g.split(b)
 	return g.Scale(ca/cb, g.operation(Div, a, b))
+}
+
+func powerOfTwo(c float64) bool {
+	fraction, _ := math.Frexp(c)
+	return moderate(c) && math.Abs(fraction) == 0.5
 }
 
 // Pow returns a to the power b.

@@ -133,6 +133,7 @@ func (c *compiler) findShapes() {
 		switch {
 		case node.Op.Stepwise():
 			s = flat
+		case node.Op == expr.Div && c.shape(node.Args[1]) == flat:
 		case s != flat && node.Op != expr.Sum && !node.Op.Piecewise():
 			s = curved
 		}
