@@ -1,0 +1,16 @@
+//go:build clp
+
+#ifndef FSQP_CLP_GUARD_H
+#define FSQP_CLP_GUARD_H
+
+#include <functional>
+
+namespace fsqp {
+
+// guarded calls into CLP. With the GNU C library, what the call prints is dropped,
+// and a failed assertion or abort() ends the call instead of the process.
+void guarded(const std::function<void()> &call);
+
+} // namespace fsqp
+
+#endif

@@ -1,0 +1,228 @@
+//go:build clp && cgo
+
+package clp
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/fsqp/fsqp/internal/convex"
+	"github.com/fsqp/fsqp/internal/kkt"
+	"github.com/fsqp/fsqp/internal/vec"
+)
+
+const (
+	// accurate and rough are the largest residuals of an Optimal and of an
+	// Inaccurate answer. Refinement aims at polished.
+	accurate = 1e-9
+	rough    = 1e-4
+	polished = 1e-13
+)
+
+var (
+	tolerance   = 1e-9
+	maxCost     = 1e2
+	caution0    = 1e3
+	minZoom     = 1e-6
+	refinements = 6
+	debug       = false
+)
+
+// Solver solves LPs and QPs and keeps its model between them. The zero value is
+// ready.
+type Solver struct {
+	model *model
+	frame frame
+	run   run
+
+	best, last convex.Solution
+	residual   float64 // of best
+	iterations int
+	err        error
+
+	checker convex.Checker
+	inertia kkt.System
+	witness *Solver // for the LPs that confirm a verdict
+}
+
+// Solve solves p as lpbackend.Solver and qpbackend.Solver describe.
+func (s *Solver) Solve(ctx context.Context, dst *convex.Solution, p *convex.Problem, warm *convex.Solution) error {
+	if err := p.Check(); err != nil {
+		return err
+	}
+	if err := checkSize(p); err != nil {
+		return err
+	}
+	if warm != nil && (len(warm.Bounds) != len(p.Cost) || len(warm.Rows) != len(p.RowLower)) {
+		warm = nil
+	}
+	s.begin(p, warm == nil)
+	status := s.decide(ctx, warm)
+	copySolution(dst, &s.best)
+	dst.Status, dst.Iterations = status, s.iterations
+	s.frame.p = nil
+	return s.err
+}
+
+// checkSize refuses what CLP's 32-bit indices cannot address.
+func checkSize(p *convex.Problem) error {
+	size := len(p.Cost) + len(p.RowLower)
+	if p.Matrix != nil {
+		size += len(p.Matrix.Index)
+	}
+	if p.Hessian != nil {
+		size += 2 * len(p.Hessian.Index)
+	}
+	if size > math.MaxInt32/4 {
+		return fmt.Errorf(`CLP cannot index a problem of %d entries: use "interior"`, size)
+	}
+	return nil
+}
+
+// begin takes in a problem. The best answer so far is the origin.
+func (s *Solver) begin(p *convex.Problem, fresh bool) {
+	n, m := len(p.Cost), len(p.RowLower)
+	s.frame.equilibrate(p)
+	s.best = convex.Solution{
+		X: vec.Zeros(s.best.X, n), Y: vec.Zeros(s.best.Y, m), Z: vec.Zeros(s.best.Z, n),
+		Rows: vec.Zeros(s.best.Rows, m), Bounds: vec.Zeros(s.best.Bounds, n),
+	}
+	s.residual, s.iterations, s.err, s.run.fresh = math.Inf(1), 0, nil, fresh
+}
+
+// decide runs CLP until a verdict is confirmed, or there is nothing left to try.
+func (s *Solver) decide(ctx context.Context, warm *convex.Solution) convex.Status {
+	if status := s.checkConvex(ctx); status != convex.Optimal {
+		return status
+	}
+	claim := s.attempt(ctx, warm, tolerance, false)
+	if warm != nil && claim != convex.Infeasible && s.residual > accurate {
+		claim = s.attempt(ctx, nil, tolerance, false)
+	}
+	if s.residual > accurate && claim == convex.Infeasible && s.infeasible(ctx) {
+		return convex.Infeasible
+	}
+	if (s.residual > accurate || s.remote()) && s.descentRay(ctx) {
+		if s.infeasible(ctx) {
+			return convex.Infeasible
+		}
+		if s.witness.residual <= accurate {
+			return convex.Unbounded
+		}
+		s.residual = math.Inf(1)
+	}
+	if s.residual > accurate {
+		s.attempt(ctx, nil, 100*tolerance, true)
+	}
+	switch {
+	case ctx.Err() != nil:
+		return convex.Stopped
+	case s.residual <= accurate:
+		return convex.Optimal
+	case s.residual <= rough:
+		return convex.Inaccurate
+	case s.infeasible(ctx):
+		return convex.Infeasible
+	}
+	return convex.Failed
+}
+
+// attempt solves the problem and refines the answer. It returns CLP's claim about
+// the first solve.
+func (s *Solver) attempt(ctx context.Context, warm *convex.Solution, tolerance float64, primal bool) convex.Status {
+	f, r := &s.frame, &s.run
+	r.tolerance, r.primal = tolerance, primal
+	f.moveTo(nil)
+	length := f.naturalLength()
+	startingBasis(r, f.n, f.m, warm)
+	claim, residual := s.round(ctx, length, far)
+	if f.omitted && residual > accurate && (claim != convex.Optimal || vec.NormInf(r.x) > far/float64(len(r.x))) {
+		length = 1 // the solution is far away after all
+		f.moveTo(nil)
+		startingBasis(r, f.n, f.m, warm)
+		claim, residual = s.round(ctx, length, infinite)
+	}
+	if claim == convex.Optimal || claim == convex.Inaccurate {
+		s.refine(ctx, length, residual)
+	}
+	return claim
+}
+
+// refine has CLP solve again from the last answer, for the correction alone and
+// magnified, which takes its absolute tolerances down by the same factor. Where
+// the answer is poor that is a plain restart, which often frees the QP solver.
+func (s *Solver) refine(ctx context.Context, length, residual float64) {
+	f := &s.frame
+	caution := caution0
+	for range refinements {
+		if s.residual <= polished {
+			return
+		}
+		before := s.residual
+		zoom := min(max(caution*residual, minZoom), 1)
+		f.pin(&s.last, zoom, length)
+		restoreSides(&s.run, &s.last)
+		claim := convex.Failed
+		if claim, residual = s.round(ctx, length*zoom, infinite); claim == convex.Stopped || math.IsInf(s.residual, 1) {
+			return
+		}
+		if residual < before/2 || before > rough && claim == convex.Optimal {
+			continue
+		}
+		if s.residual <= accurate {
+			return
+		}
+		copySolution(&s.last, &s.best)
+		f.moveTo(s.last.X)
+		startingBasis(&s.run, f.n, f.m, &s.last)
+		caution, residual = caution*100, s.residual
+	}
+}
+
+// round runs CLP about the frame's centre and moves that to the answer, which it
+// keeps if it is the best. It returns CLP's claim and the answer's residual.
+func (s *Solver) round(ctx context.Context, length, horizon float64) (claim convex.Status, residual float64) {
+	f, r := &s.frame, &s.run
+	f.write(r, length, horizon)
+	claim = s.call(ctx)
+	if debug && claim == convex.Failed {
+		fmt.Println("  BROKEN")
+	}
+	if claim == convex.Failed || claim == convex.Stopped {
+		return claim, math.Inf(1)
+	}
+	f.read(&s.last, r)
+	if debug {
+		fmt.Printf("  round %.1e %v it %d %.1e\n", length, claim, r.iterations, s.checker.Residuals(f.p, &s.last))
+	}
+	if residual = s.checker.Residuals(f.p, &s.last).Max(); residual < s.residual {
+		copySolution(&s.best, &s.last)
+		s.residual = residual
+	}
+	return claim, residual
+}
+
+// call hands the run to CLP.
+func (s *Solver) call(ctx context.Context) convex.Status {
+	if ctx.Err() != nil {
+		return convex.Stopped
+	}
+	if s.model == nil {
+		s.model, s.err = newModel()
+	}
+	if s.err != nil {
+		return convex.Failed
+	}
+	fitBasis(&s.run)
+	var claim convex.Status
+	claim, s.err = s.model.solve(ctx, &s.run)
+	s.iterations += s.run.iterations
+	s.run.fresh = claim != convex.Optimal // trouble leaves CLP's settings changed
+	return claim
+}
+
+func copySolution(dst, src *convex.Solution) {
+	dst.X, dst.Y, dst.Z = append(dst.X[:0], src.X...), append(dst.Y[:0], src.Y...), append(dst.Z[:0], src.Z...)
+	dst.Rows, dst.Bounds = append(dst.Rows[:0], src.Rows...), append(dst.Bounds[:0], src.Bounds...)
+}
