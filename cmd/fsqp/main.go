@@ -86,6 +86,8 @@ that form, and "fsqp -=" lists its keywords.`,
 		newCheckCommand(),
 		newListCommand(),
 		newBackendsCommand(),
+		newExperimentsCommand(),
+		newReplayCommand(),
 	)
 	root.InitDefaultHelpCmd()
 	root.InitDefaultCompletionCmd()

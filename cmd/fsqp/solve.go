@@ -24,6 +24,7 @@ type solveCommand struct {
 	profiles          profiles
 	json, quiet, all  bool
 	output, warmStart string
+	capture           string
 	repeat            int
 }
 
@@ -51,6 +52,7 @@ optimal and acceptable, 1 for other outcomes, and 2 for bad input or usage.`,
 	flags.BoolVar(&s.json, "json", false, "print the result as JSON, and nothing else")
 	flags.BoolVarP(&s.quiet, "quiet", "q", false, "print the summary without the iteration log")
 	flags.BoolVar(&s.all, "all", false, fmt.Sprintf("print whole tables in the summary, not %d lines of each", tableLines))
+	flags.StringVar(&s.capture, "capture", "", "save each LP and QP in this `folder`, for fsqp replay")
 	addOptionFlags(cmd, &s.options)
 	flags.Var(integer(&s.repeat, 1), "repeat", "solve this many times from the start, and report the fastest")
 	s.profiles.addTo(cmd)
@@ -77,6 +79,10 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 	if !s.json && !s.quiet {
 		s.options.Callback = logIterations(out, args[0], p)
 	}
+	finishCapture, err := startCapture(s.capture, args[0], &s.options)
+	if err != nil {
+		return err
+	}
 	stopProfiles, err := s.profiles.start(&s.options)
 	if err != nil {
 		return err
@@ -86,7 +92,7 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	// A file that cannot be written must not cost the user the rest of the answer.
-	if err := errors.Join(stopProfiles(), s.report(out, args[0], p, r)); err != nil {
+	if err := errors.Join(stopProfiles(), finishCapture(), s.report(out, args[0], p, r)); err != nil {
 		return err
 	}
 	return exitStatus(r)

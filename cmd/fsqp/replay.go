@@ -1,0 +1,270 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fsqp/fsqp/internal/atomicfile"
+	"github.com/fsqp/fsqp/internal/jsonfloat"
+	"github.com/fsqp/fsqp/internal/qpfile"
+	"github.com/fsqp/fsqp/internal/replay"
+	"github.com/fsqp/fsqp/internal/texttable"
+	"github.com/fsqp/fsqp/lpbackend"
+	"github.com/fsqp/fsqp/qpbackend"
+)
+
+// replayCommand holds the flags of "fsqp replay".
+type replayCommand struct {
+	lp, qp []string
+	start  string
+	repeat int
+	limit  time.Duration
+	json   bool
+	export string
+}
+
+func newReplayCommand() *cobra.Command {
+	r := &replayCommand{repeat: 1, limit: time.Minute}
+	cmd := &cobra.Command{
+		Use:   "replay [flags] PATH...",
+		Short: "Run stored LPs and QPs on any backend",
+		Long: `Run stored subproblems on the backends, and judge each answer by its residuals in
+extended precision. A PATH is a file that "fsqp solve --capture" wrote, a QP in the
+same JSON form, or a folder of them.
+
+The exit status is 1 if any answer is wrong, inaccurate or missing.`,
+		Example: `  fsqp solve hs113 --capture=steps
+  fsqp replay steps
+  fsqp replay steps --qp=activeset,clp --start=warm --repeat=10
+  fsqp replay steps --export=mps`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: r.run,
+	}
+	flags := cmd.Flags()
+	flags.StringSliceVar(&r.lp, "lp", nil, "run the LPs on these `backends` (default all that are built in)")
+	flags.StringSliceVar(&r.qp, "qp", nil, "run the QPs on these `backends` (default all that are built in)")
+	flags.StringVar(&r.start, "start", "both", "cold, warm (from the backend's answer to the subproblem before) or both")
+	flags.Var(integer(&r.repeat, 1), "repeat", "solve up to this many times, and report the fastest")
+	flags.Var(duration(&r.limit), "time-limit", "time for one backend on one capture's LPs or QPs, or on one other file")
+	flags.BoolVar(&r.json, "json", false, "print the answers as JSON")
+	flags.StringVar(&r.export, "export", "", "solve nothing, but write .mps and .qps files to this `folder`")
+	return cmd
+}
+
+// replayed is one backend's answer to one file.
+type replayed struct {
+	File    string `json:"file"`
+	Kind    string `json:"kind"`
+	Backend string `json:"backend"`
+	Start   string `json:"start"`
+	Verdict string `json:"verdict"`
+	Message string `json:"message,omitempty"`
+	replay.Outcome
+}
+
+// contestant is a backend of either kind.
+type contestant struct {
+	kind, name string
+	solver     func() replay.Solve
+}
+
+func (r *replayCommand) run(cmd *cobra.Command, args []string) error {
+	contestants, err := r.contestants()
+	if err != nil {
+		return err
+	}
+	if !slices.Contains([]string{"cold", "warm", "both"}, r.start) {
+		return fmt.Errorf("unknown start %q: choose from cold, warm, both", r.start)
+	}
+	ctx, out := cmd.Context(), cmd.OutOrStdout()
+	sequences, err := interruptibly(ctx, func() ([]replay.Sequence, error) { return replay.Load(args) })
+	if err != nil {
+		return err
+	}
+	if r.export != "" {
+		return export(out, r.export, slices.Concat(sequences...))
+	}
+	answers := []replayed{}
+	for _, s := range sequences {
+		for _, c := range contestants {
+			for _, start := range r.starts(s) {
+				if c.kind == s[0].Kind && ctx.Err() == nil {
+					answers = append(answers, r.replay(ctx, s, c, start)...)
+				}
+			}
+		}
+	}
+	if err := r.print(out, answers); err != nil {
+		return err
+	}
+	if ctx.Err() != nil || slices.ContainsFunc(answers, func(a replayed) bool {
+		return a.Outcome.Verdict() != replay.Right && a.Outcome.Verdict() != replay.NoSolution
+	}) {
+		return errUnsolved
+	}
+	return nil
+}
+
+// starts leaves out the warm start of a problem that stands alone, which has
+// nothing to start from.
+func (r *replayCommand) starts(s replay.Sequence) []string {
+	switch {
+	case len(s) == 1:
+		return []string{"cold"}
+	case r.start == "both":
+		return []string{"cold", "warm"}
+	}
+	return []string{r.start}
+}
+
+func (r *replayCommand) contestants() ([]contestant, error) {
+	lps, lpErr := chosen(r.lp, lpbackend.Builtin(), lpbackend.Lookup)
+	qps, qpErr := chosen(r.qp, qpbackend.Builtin(), qpbackend.Lookup)
+	var all []contestant
+	for _, b := range lps {
+		all = append(all, contestant{qpfile.LP, b.Name, func() replay.Solve { return replay.LP(b) }})
+	}
+	for _, b := range qps {
+		all = append(all, contestant{qpfile.QP, b.Name, func() replay.Solve { return replay.QP(b) }})
+	}
+	return all, errors.Join(lpErr, qpErr)
+}
+
+// chosen returns the named backends, or all if none is named.
+func chosen[B any](names []string, all []B, lookup func(string) (B, error)) ([]B, error) {
+	if len(names) == 0 {
+		return all, nil
+	}
+	var some []B
+	for _, name := range names {
+		b, err := lookup(name)
+		if name == "auto" {
+			err = errors.New("auto is not one backend: name those to replay on, or leave the flag out for all")
+		}
+		if err != nil {
+			return nil, err
+		}
+		some = append(some, b)
+	}
+	return some, nil
+}
+
+// replay returns an answer for each file of s, reached or not.
+func (r *replayCommand) replay(ctx context.Context, s replay.Sequence, c contestant, start string) []replayed {
+	if r.limit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, r.limit)
+		defer cancel()
+	}
+	outcomes, _, err := replay.Run(ctx, c.solver(), s.Items(), start == "warm", r.repeat)
+	answers := make([]replayed, len(s))
+	for i, f := range s {
+		a := replayed{File: f.Path, Kind: c.kind, Backend: c.name, Start: start, Outcome: replay.Unanswered("stopped")}
+		switch {
+		case i < len(outcomes):
+			a.Outcome = outcomes[i]
+		case err != nil:
+			a.Status, a.Message = "error", err.Error()
+		}
+		a.Verdict = a.Outcome.Verdict().String()
+		answers[i] = a
+	}
+	return answers
+}
+
+func (r *replayCommand) print(out io.Writer, answers []replayed) error {
+	if r.json {
+		return json.NewEncoder(out).Encode(struct {
+			Version int        `json:"version"`
+			Answers []replayed `json:"answers"`
+		}{1, answers})
+	}
+	number := func(layout string, v jsonfloat.Float) string {
+		if math.IsNaN(float64(v)) {
+			return "-"
+		}
+		return fmt.Sprintf(layout, v)
+	}
+	lines := [][]string{{"File", "Backend", "Start", "Status", "Objective", "Primal", "Dual", "Compl.", "Iterations", "Time"}}
+	messages := ""
+	for i, a := range answers {
+		status := a.Status
+		if a.Outcome.Verdict() == replay.Wrong {
+			status += " (wrong)"
+		}
+		lines = append(lines, []string{printable(a.File), a.Backend, a.Start, status, number("%.10g", a.Objective),
+			number("%.1e", a.Primal), number("%.1e", a.Dual), number("%.1e", a.Complementarity),
+			fmt.Sprint(a.Iterations), rounded(time.Duration(a.Seconds * 1e9)).String()})
+		if a.Message != "" && (i == 0 || answers[i-1].Message != a.Message) {
+			messages += fmt.Sprintf("%s: %s\n", printable(a.File), a.Message)
+		}
+	}
+	_, err := fmt.Fprintf(out, "%s\n%s%s", texttable.Format(lines, 4), messages, totals(answers))
+	return err
+}
+
+// totals returns a table that counts each backend's verdicts.
+func totals(answers []replayed) string {
+	lines := [][]string{{"Kind", "Backend", "Start"}}
+	for v := range replay.Wrong + 1 {
+		lines[0] = append(lines[0], v.String())
+	}
+	lines[0] = append(lines[0], "Time")
+	type total struct {
+		verdicts [replay.Wrong + 1]int
+		seconds  float64
+	}
+	var order [][3]string
+	sums := map[[3]string]*total{}
+	for _, a := range answers {
+		key := [3]string{a.Kind, a.Backend, a.Start}
+		if sums[key] == nil {
+			order, sums[key] = append(order, key), new(total)
+		}
+		sums[key].verdicts[a.Outcome.Verdict()]++
+		sums[key].seconds += a.Seconds
+	}
+	slices.SortStableFunc(order, func(a, b [3]string) int { return cmp.Compare(a[0], b[0]) })
+	for _, key := range order {
+		line := key[:]
+		for _, n := range sums[key].verdicts {
+			line = append(line, fmt.Sprint(n))
+		}
+		lines = append(lines, append(line, rounded(time.Duration(sums[key].seconds*1e9)).String()))
+	}
+	return texttable.Format(lines, 3)
+}
+
+// export writes each file as MPS, under its own name with a new ending.
+func export(out io.Writer, folder string, files []replay.File) error {
+	targets, sources := make([]string, len(files)), map[string]string{}
+	for i, f := range files {
+		stem, _ := replay.Stem(f.Path)
+		targets[i] = filepath.Join(folder, stem+map[string]string{qpfile.LP: ".mps", qpfile.QP: ".qps"}[f.Kind])
+		if other, taken := sources[targets[i]]; taken {
+			return fmt.Errorf("%s and %s would both become %s: export them to different folders", other, f.Path, targets[i])
+		}
+		sources[targets[i]] = f.Path
+	}
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return err
+	}
+	for i, f := range files {
+		if err := atomicfile.Write(targets[i], func(w io.Writer) error { return qpfile.WriteMPS(w, f.Problem) }); err != nil {
+			return err
+		}
+	}
+	_, err := fmt.Fprintf(out, "Wrote %s to %s.\n", plural(len(files), "file"), printable(folder))
+	return err
+}

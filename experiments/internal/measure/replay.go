@@ -1,0 +1,142 @@
+package measure
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/gob"
+	"fmt"
+
+	"github.com/fsqp/fsqp/core"
+	"github.com/fsqp/fsqp/experiments/internal/plan"
+	"github.com/fsqp/fsqp/experiments/internal/record"
+	"github.com/fsqp/fsqp/internal/convex"
+	"github.com/fsqp/fsqp/internal/planted"
+	"github.com/fsqp/fsqp/internal/qpfile"
+	"github.com/fsqp/fsqp/internal/replay"
+)
+
+// The planted QPs of each condition number have the seeds 1 to plantedSeeds.
+const plantedSeeds = 20
+
+// Seeds describes the random numbers of a run.
+var Seeds = fmt.Sprintf("1 to %d for the planted QPs of each condition number; "+
+	"the rotated problems have a fixed seed, and nothing else is random", plantedSeeds)
+
+// sequence is the subproblems that every backend of one kind is given.
+type sequence struct {
+	items  []replay.Item
+	digest string
+}
+
+func (b *Bench) prepareReplay(job plan.Job, row *record.Row) (trial, error) {
+	kind := qpfile.QP
+	if job.LP != "" {
+		kind = qpfile.LP
+	}
+	s, err := b.sequence(job, kind)
+	if err != nil {
+		return nil, err
+	}
+	row.Digest, row.Length = s.digest, len(s.items)
+	for _, item := range s.items {
+		row.Variables, row.Constraints = max(row.Variables, len(item.Cost)), max(row.Constraints, len(item.RowLower))
+	}
+	return b.spare(job, row, func(ctx context.Context) error {
+		var solve replay.Solve
+		if kind == qpfile.LP {
+			solve = replay.LP(b.Backends.LP[job.LP])
+		} else {
+			solve = replay.QP(b.Backends.QP[job.QP])
+		}
+		outcomes, timing, err := replay.Run(ctx, solve, s.items, job.Variant == record.Warm, job.Repeats)
+		row.Status, row.Subproblems = record.Done, outcomes
+		if len(outcomes) < len(s.items) {
+			row.Status = record.TimeLimit
+		}
+		if len(outcomes) > 0 {
+			row.Seconds, row.Repeats, row.Spread = timing.Seconds, timing.Repeats, timing.Spread
+		}
+		return err
+	}), nil
+}
+
+func (b *Bench) sequence(job plan.Job, kind string) (*sequence, error) {
+	if s := b.sequences[kind]; s != nil {
+		return s, nil
+	}
+	s := new(sequence)
+	var err error
+	switch _, stored := replay.Stem(job.Path); {
+	case stored:
+		s.items = make([]replay.Item, 1)
+		s.items[0].Problem, err = qpfile.ReadFile(job.Path)
+	case job.Set == record.Planted:
+		s.items = plant(job.Condition)
+	default:
+		s.items, err = b.capture(job, kind)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.digest, err = digest(s.items)
+	b.sequences[kind] = s
+	return s, err
+}
+
+func digest(items []replay.Item) (string, error) {
+	hash := sha256.New()
+	err := gob.NewEncoder(hash).Encode(items)
+	return fmt.Sprintf("%.6x", hash.Sum(nil)), err
+}
+
+func plant(condition float64) []replay.Item {
+	items := make([]replay.Item, plantedSeeds)
+	for i := range items {
+		p, solution := planted.QP(planted.Spec{Seed: uint64(i + 1), Condition: condition,
+			Variables: 30, Rows: 20, Equalities: 3, ActiveRows: 6, ActiveBounds: 4})
+		items[i] = replay.Item{Problem: p, Known: solution.X}
+	}
+	return items
+}
+
+// capture returns the first subproblems of a real solve: QPs from the tuned
+// method, and LPs from the paper's, since the tuned one seldom needs any. The
+// solve runs on native backends, so that a fault in C cannot spoil every row of
+// the problem, and it is deterministic, so that a new worker captures the same.
+func (b *Bench) capture(job plan.Job, kind string) ([]replay.Item, error) {
+	if err := b.load(job); err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), job.Preparation/2)
+	defer cancel()
+	opts := &core.Options{LP: b.Backends.LP["simplex"], QP: b.Backends.QP["activeset"], MaxIterations: 2 * job.Captured}
+	if isSparse(b.problem) {
+		opts.LP, opts.QP = b.Backends.LP["interior"], b.Backends.QP["interior"]
+	}
+	if kind == qpfile.LP {
+		opts.Method = core.Paper
+	}
+	var items []replay.Item
+	replay.Observe(opts, func(seen string, p *convex.Problem) {
+		if seen == kind && len(items) < job.Captured {
+			if items = append(items, replay.Item{Problem: replay.Clone(p)}); len(items) == job.Captured {
+				cancel()
+			}
+		}
+	})
+	_, err := core.Solve(ctx, b.problem, opts)
+	return items, err
+}
+
+// isSparse reports whether a problem is large, with few entries in its derivatives.
+func isSparse(p *core.Problem) bool {
+	n, m := len(p.Start), rowCount(p)
+	if n+m <= 100 || p.HessianPattern == nil || m > 0 && p.JacobianPattern == nil {
+		return false
+	}
+	entries := len(p.HessianPattern.Index)
+	if m > 0 {
+		entries += len(p.JacobianPattern.Index)
+	}
+	return 10*entries <= n*(n+m)
+}

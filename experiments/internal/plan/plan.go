@@ -1,0 +1,158 @@
+// Package plan turns the options of a run into the list of its jobs.
+package plan
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/fsqp/fsqp/core"
+	"github.com/fsqp/fsqp/experiments/internal/peers"
+	"github.com/fsqp/fsqp/experiments/internal/record"
+	"github.com/fsqp/fsqp/internal/qpfile"
+	"github.com/fsqp/fsqp/lpbackend"
+	"github.com/fsqp/fsqp/qpbackend"
+)
+
+// Job asks for one row.
+type Job struct {
+	record.Key
+	Path string // of a user's file
+	Budget
+}
+
+// Budget limits the work on a row.
+type Budget struct {
+	Repeats     int
+	Limit       time.Duration // for the solver, all repeats together
+	Preparation time.Duration // for building the problem and capturing its subproblems
+	DenseLimit  int           // the most variables that a dense solver is given
+	Captured    int           // the most subproblems of one kind that are replayed
+}
+
+// Plan is the work of one shard of a run.
+type Plan struct {
+	Jobs []Job
+	// Setup has the fields that the options decide.
+	Setup record.Setup
+}
+
+// New plans a run. Each problem goes to one shard with all its rows, so that
+// every comparison of backends is made on one machine.
+func New(o *Options, b *Backends) (*Plan, error) {
+	p := &Plan{Setup: record.Setup{
+		Full: o.Full, Problems: o.Problems, Sizes: o.Sizes, Missing: Missing(),
+		Repeats: o.budget(record.Dense).Repeats, TimeLimit: o.budget(record.Dense).Limit.Seconds(),
+	}}
+	if err := p.chooseSolvers(o, b); err != nil {
+		return nil, err
+	}
+	problems := o.builtIn()
+	if o.Models != "" {
+		models, digest, err := userModels(o.Models)
+		if err != nil {
+			return nil, err
+		}
+		problems, p.Setup.Models = append(problems, models...), digest
+	}
+	problems, err := filter(problems, o.Problems)
+	if err != nil {
+		return nil, err
+	}
+	slices.SortFunc(problems, func(a, b problem) int { return a.Compare(b.Instance) })
+	for i, problem := range problems {
+		keys := p.keys(problem)
+		p.Setup.Planned += len(keys)
+		if o.Shards > 1 && shardOf(i, o.Shards) != o.Shard {
+			continue
+		}
+		for _, key := range keys {
+			p.Jobs = append(p.Jobs, Job{key, problem.path, o.budget(problem.Set)})
+		}
+	}
+	if p.Setup.Planned == 0 {
+		return nil, errors.New("the filters leave nothing to run")
+	}
+	return p, nil
+}
+
+// shardOf deals the problems out, starting each round one shard further on, so
+// that the largest size of every family does not fall to the same shard.
+func shardOf(i, shards int) int { return (i+i/shards)%shards + 1 }
+
+func (o *Options) budget(set string) Budget {
+	b := Budget{Repeats: cmp.Or(o.Repeats, 5), Limit: 2 * time.Second, DenseLimit: 1000, Captured: 4}
+	if o.Full {
+		b.Limit, b.DenseLimit, b.Captured = time.Minute, 2500, 8
+	}
+	if o.TimeLimit > 0 {
+		b.Limit, b.DenseLimit = o.TimeLimit, max(b.DenseLimit, 2500)
+	}
+	b.Preparation = 20*time.Second + 2*b.Limit
+	if set == record.HS {
+		b.Limit, b.Captured = b.Limit/4, 20
+	}
+	return b
+}
+
+func (p *Plan) chooseSolvers(o *Options, b *Backends) (err error) {
+	if p.Setup.LP, err = choose(b.lpNames, o.LP, lpbackend.Lookup); err != nil {
+		return err
+	}
+	if p.Setup.QP, err = choose(b.qpNames, o.QP, qpbackend.Lookup); err != nil {
+		return err
+	}
+	if !o.Peers {
+		return nil
+	}
+	for _, peer := range peers.All() {
+		p.Setup.Peers = append(p.Setup.Peers, peer.Name)
+		p.Setup.Libraries = append(p.Setup.Libraries, peer.Name+": "+peer.Version)
+	}
+	if len(p.Setup.Peers) == 0 {
+		return errors.New("SLSQP and Ipopt are not built in: build with cgo and -tags peers")
+	}
+	return nil
+}
+
+// keys lists the rows of one problem.
+func (p *Plan) keys(problem problem) []record.Key {
+	var keys []record.Key
+	add := func(experiment string, solvers []record.Solver, variants ...string) {
+		for _, s := range solvers {
+			for _, variant := range variants {
+				keys = append(keys, record.Key{Experiment: experiment, Instance: problem.Instance, Solver: s, Variant: variant})
+			}
+		}
+	}
+	s := &p.Setup
+	tuned, paper := core.Tuned.String(), core.Paper.String()
+	first := func(method string) []record.Solver {
+		return []record.Solver{{Method: method, LP: s.LP[0], QP: s.QP[0]}}
+	}
+	switch {
+	case problem.Set == record.Examples && problem.Problem == record.Maratos:
+		add(record.Paper, first(paper), record.Corrected, record.Uncorrected)
+	case problem.Set == record.Examples:
+		add(record.Paper, first(paper), record.PrintedPoint, record.PaperStart, record.BookStart)
+		add(record.Paper, first(tuned), record.BookStart)
+	case problem.Set == record.Planted:
+		add(record.Replay, s.QPs(), record.Cold)
+	case problem.isSubproblem():
+		if stored, err := qpfile.Load(problem.path); err == nil && stored.Kind == qpfile.LP {
+			add(record.Replay, s.LPs(), record.Cold)
+		} else {
+			add(record.Replay, s.QPs(), record.Cold)
+		}
+	case problem.autoOnly:
+		add(record.Whole, append(s.Default(tuned), s.PeerSolvers()...), "")
+	case problem.Set == record.HS:
+		add(record.Whole, slices.Concat(s.Pairs(tuned), s.Pairs(paper), s.PeerSolvers()), "")
+		add(record.Replay, append(s.QPs(), s.LPs()...), record.Cold, record.Warm)
+	default:
+		add(record.Whole, append(s.ByQP(tuned), s.PeerSolvers()...), "")
+		add(record.Replay, append(s.QPs(), s.LPs()...), record.Cold, record.Warm)
+	}
+	return keys
+}

@@ -1,0 +1,159 @@
+package plan
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/fsqp/fsqp/experiments/internal/paper"
+	"github.com/fsqp/fsqp/experiments/internal/record"
+	"github.com/fsqp/fsqp/experiments/suite"
+	"github.com/fsqp/fsqp/internal/replay"
+	"github.com/fsqp/fsqp/internal/suggest"
+)
+
+// problem is an instance with what the plan needs to know of it.
+type problem struct {
+	record.Instance
+	path     string // of a user's file
+	autoOnly bool   // too costly to give to every backend
+}
+
+// The quick run follows these problems through every size. It gives the other
+// chained ones to every backend at quickSize, and to auto at quickLargest.
+var swept = []string{"rotated-hs43", "rotated-hs113", "chained-hs47", "chained-hs50-ineq"}
+
+const (
+	quickSize    = 100
+	quickLargest = 10_000
+)
+
+func (o *Options) sizes(e suite.Entry) (all []int, autoOnly int) {
+	switch {
+	case len(o.Sizes) > 0:
+		return slices.Compact(slices.Sorted(slices.Values(o.Sizes))), 0
+	case e.Dense && o.Full:
+		return []int{10, 30, 100, 250, 500, 1000, 2000}, 0
+	case e.Dense:
+		return []int{10, 30, 100, 250, 500}, 0
+	case o.Full:
+		return []int{30, 100, 300, 1000, 10_000, 100_000}, 0
+	case slices.Contains(swept, e.Name):
+		return []int{10, 30, quickSize, 300, 1000, quickLargest}, 0
+	}
+	return []int{quickSize, quickLargest}, quickLargest
+}
+
+func (o *Options) builtIn() []problem {
+	var all []problem
+	add := func(in record.Instance) { all = append(all, problem{Instance: in}) }
+	for _, example := range paper.Table1 {
+		add(record.Instance{Set: record.Examples, Problem: example.Problem})
+	}
+	add(record.Instance{Set: record.Examples, Problem: record.Maratos})
+	for exponent := 0; exponent <= 12; exponent += 2 {
+		add(record.Instance{Set: record.Planted, Problem: "planted-qp", Condition: math.Pow10(exponent)})
+	}
+	for _, e := range suite.All() {
+		if !e.Scalable {
+			add(record.Instance{Set: record.HS, Problem: e.Name})
+			continue
+		}
+		set := record.Sparse
+		if e.Dense {
+			set = record.Dense
+		}
+		sizes, autoOnly := o.sizes(e)
+		for _, size := range sizes {
+			all = append(all, problem{record.Instance{Set: set, Problem: e.Name, Size: size}, "", size == autoOnly})
+		}
+	}
+	return all
+}
+
+// userModels returns the models and QPs under a folder, each named by its path
+// within it, and a digest of those files and the ones that models draw on.
+func userModels(folder string) (all []problem, digest string, err error) {
+	hash := sha256.New()
+	err = fs.WalkDir(os.DirFS(folder), ".", func(name string, e fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return err
+		case name != "." && e.Name()[0] == '.' && e.IsDir():
+			return fs.SkipDir
+		case e.IsDir() || e.Name()[0] == '.':
+			return nil
+		}
+		file := filepath.Join(folder, name)
+		ending := path.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
+		switch {
+		case ending == ".nl" || ending == ".mod" || ending == ".json" && e.Name() != "rows.json":
+			all = append(all, problem{Instance: record.Instance{Set: record.Models, Problem: strings.ToValidUTF8(name, "?")}, path: file})
+		case ending != ".dat":
+			return nil
+		}
+		fmt.Fprintf(hash, "%q", name)
+		_ = HashFile(hash, file) // a file that cannot be read gets rows that say so
+		return nil
+	})
+	if err != nil {
+		return nil, "", fmt.Errorf("cannot read the models in %s: %w", folder, err)
+	}
+	if len(all) == 0 {
+		return nil, "", fmt.Errorf("%s holds no .nl, .mod or .json file", folder)
+	}
+	return all, fmt.Sprintf("%.6x", hash.Sum(nil)), nil
+}
+
+// HashFile writes a file's content to a hash.
+func HashFile(hash io.Writer, name string) error {
+	f, err := os.Open(name)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	_, err = io.Copy(hash, f)
+	return err
+}
+
+// isSubproblem reports whether p is a stored LP or QP, and not a model.
+func (p problem) isSubproblem() bool {
+	_, ok := replay.Stem(p.path)
+	return ok
+}
+
+// filter keeps the problems that match a pattern, by set or by name. A pattern
+// that matches nothing is a mistake.
+func filter(all []problem, patterns []string) ([]problem, error) {
+	if len(patterns) == 0 {
+		return all, nil
+	}
+	for _, pattern := range patterns {
+		if !slices.ContainsFunc(all, func(p problem) bool { return p.matches(pattern) }) {
+			var names []string
+			for _, p := range all {
+				names = append(names, p.Set, p.Problem)
+			}
+			return nil, fmt.Errorf("no problem or set matches %q%s", pattern, suggest.Hint(pattern, names))
+		}
+	}
+	return slices.DeleteFunc(all, func(p problem) bool { return !slices.ContainsFunc(patterns, p.matches) }), nil
+}
+
+func (p problem) matches(pattern string) bool {
+	if e, ok := suite.Lookup(pattern); ok && e.Name == p.Problem {
+		return true
+	}
+	stem, _, _ := strings.Cut(path.Base(p.Problem), ".")
+	return pattern == p.Set || slices.ContainsFunc([]string{p.Problem, stem}, func(name string) bool {
+		matched, _ := path.Match(pattern, name) // a malformed pattern may still be a name
+		return matched || name == pattern
+	})
+}
