@@ -3,6 +3,7 @@
 #include "bridge.h"
 
 #include <algorithm>
+#include <chrono>
 #include <memory>
 #include <new>
 
@@ -14,27 +15,48 @@
 
 #include "guard.h"
 
+extern "C" int fsqpCLPStopped(uintptr_t context); // in Go
+
 namespace {
 
-// Watch decides when a run must end.
-struct Watch {
-	const int *stop = nullptr;
-	long gradients = 0; // how many more the QP solver may compute
+// Watch decides when a run must end: when Go's context has, or when the QP solver
+// has used up its gradients.
+class Watch {
+public:
+	void start(uintptr_t context, long gradients) {
+		context_ = context;
+		gradients_ = gradients;
+		stopped_ = false;
+		polled_ = Clock::now();
+	}
+	void countGradient() { gradients_--; }
+	bool expired() {
+		if (!stopped_ && Clock::now() - polled_ > std::chrono::milliseconds(2)) {
+			stopped_ = fsqpCLPStopped(context_);
+			polled_ = Clock::now();
+		}
+		return stopped_ || gradients_ < 0;
+	}
 
-	bool expired() const { return gradients < 0 || __atomic_load_n(stop, __ATOMIC_RELAXED) != 0; }
+private:
+	using Clock = std::chrono::steady_clock;
+	uintptr_t context_ = 0;
+	long gradients_ = 0;
+	bool stopped_ = false;
+	Clock::time_point polled_;
 };
 
 // Events ends the simplex methods, which report each iteration.
 class Events : public ClpEventHandler {
 public:
-	explicit Events(const Watch *watch) : watch_(watch) {}
+	explicit Events(Watch *watch) : watch_(watch) {}
 	ClpEventHandler *clone() const override { return new Events(*this); }
 	int event(Event which) override {
 		return (which == endOfIteration || which == endOfFactorization) && watch_->expired() ? 0 : -1;
 	}
 
 private:
-	const Watch *watch_;
+	Watch *watch_;
 };
 
 // Objective ends the QP solver. Its conjugate-gradient loop raises no event and
@@ -49,7 +71,7 @@ public:
 		: ClpQuadraticObjective(triangle, 1), watch_(watch) {}
 	ClpObjective *clone() const override { return new Objective(*this); }
 	double reducedGradient(ClpSimplex *model, double *region, bool feasibleCosts) override {
-		watch_->gradients--;
+		watch_->countGradient();
 		if (!watch_->expired()) {
 			return ClpQuadraticObjective::reducedGradient(model, region, feasibleCosts);
 		}
@@ -111,7 +133,7 @@ fsqp_clp_outcome solve(fsqp_clp &clp, fsqp_clp_run &run) {
 		clp.model->passInEventHandler(&events);
 	}
 	ClpSimplex &model = *clp.model;
-	clp.watch = {run.stop, 5000 + 200L * (run.n + run.m)};
+	clp.watch.start(run.context, 5000 + 200L * (run.n + run.m));
 	load(model, run);
 	if (run.h.start) {
 		quadratic(clp, run);

@@ -5,6 +5,8 @@
 #ifndef FSQP_CLP_BRIDGE_H
 #define FSQP_CLP_BRIDGE_H
 
+#include <stdint.h>
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -36,7 +38,7 @@ typedef struct {
 	int fresh;  // whether to forget all that earlier runs left in the model
 	int primal; // whether to use the primal simplex where the dual is the default
 	double tolerance;
-	const int *stop; // the run ends soon after another thread sets this
+	uintptr_t context; // for fsqpCLPStopped
 
 	unsigned char *status; // in and out: ClpSimplex::Status by variable
 	double *x;             // in and out: by column

@@ -14,7 +14,7 @@ import (
 	"context"
 	"errors"
 	"runtime"
-	"sync/atomic"
+	"runtime/cgo"
 	"unsafe"
 
 	"github.com/fsqp/fsqp/internal/convex"
@@ -70,14 +70,14 @@ func newModel() (*model, error) {
 func (m *model) solve(ctx context.Context, r *run) (convex.Status, error) {
 	var pins runtime.Pinner
 	defer pins.Unpin()
-	stop := make([]int32, 1) // not reused: the function below may run late
-	defer context.AfterFunc(ctx, func() { atomic.StoreInt32(&stop[0], 1) })()
+	handle := cgo.NewHandle(ctx)
+	defer handle.Delete()
 
 	args := C.fsqp_clp_run{
 		n: C.int(len(r.x)), m: C.int(len(r.y)),
 		a: r.a.pin(&pins), h: r.h.pin(&pins),
 		cost: pin[C.double](&pins, r.cost), lower: pin[C.double](&pins, r.lower), upper: pin[C.double](&pins, r.upper),
-		fresh: flag(r.fresh), primal: flag(r.primal), tolerance: C.double(r.tolerance), stop: pin[C.int](&pins, stop),
+		fresh: flag(r.fresh), primal: flag(r.primal), tolerance: C.double(r.tolerance), context: C.uintptr_t(handle),
 		status: pin[C.uchar](&pins, r.status), x: pin[C.double](&pins, r.x), y: pin[C.double](&pins, r.y),
 	}
 	outcome := C.fsqp_clp_solve(m.c, &args)
@@ -97,6 +97,11 @@ func (m *model) solve(ctx context.Context, r *run) (convex.Status, error) {
 		C.FSQP_CLP_UNFINISHED: convex.Inaccurate,
 		C.FSQP_CLP_BROKEN:     convex.Failed,
 	}[outcome], nil
+}
+
+//export fsqpCLPStopped
+func fsqpCLPStopped(ctx C.uintptr_t) C.int {
+	return flag(cgo.Handle(ctx).Value().(context.Context).Err() != nil)
 }
 
 func (a *matrix) pin(pins *runtime.Pinner) C.fsqp_clp_matrix {

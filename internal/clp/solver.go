@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+"os"
 
 	"github.com/fsqp/fsqp/internal/convex"
 	"github.com/fsqp/fsqp/internal/kkt"
@@ -26,7 +27,7 @@ var (
 	caution0    = 1e3
 	minZoom     = 1e-6
 	refinements = 6
-	debug       = false
+	debug       = os.Getenv("D") != ""
 )
 
 // Solver solves LPs and QPs and keeps its model between them. The zero value is
