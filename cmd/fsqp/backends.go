@@ -6,6 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fsqp/fsqp/internal/clp"
+	"github.com/fsqp/fsqp/internal/openblas"
 	"github.com/fsqp/fsqp/lpbackend"
 	"github.com/fsqp/fsqp/qpbackend"
 )
@@ -23,14 +25,16 @@ C libraries, and then the backends that it lacks.`,
 
 func listBackends(out io.Writer) error {
 	const interior = "sparse primal-dual interior point, in Go"
+	blas, _ := openblas.Info()
 	backends := []struct{ kind, name, what string }{
 		{"LP", "simplex", "bounded-variable simplex, in Go"},
 		{"LP", "interior", interior},
-		{"LP", "clp", "simplex of CLP"},
+		{"LP", "clp", "simplex of CLP " + clp.Version()},
 		{"QP", "activeset", "dense dual active set, in Go"},
 		{"QP", "interior", interior},
-		{"QP", "lapack", "dense dual active set on OpenBLAS"},
-		{"QP", "clp", "QP solver of CLP"},
+		{"QP", "lapack", fmt.Sprintf("dense dual active set on OpenBLAS %s (%s kernels, %s)",
+			blas.Version, blas.Kernel, plural(blas.Threads, "thread"))},
+		{"QP", "clp", "QP solver of CLP " + clp.Version()},
 	}
 	w := newTable(out)
 	fmt.Fprintf(w, "%s\n\n", versionLine())

@@ -55,6 +55,9 @@ func run(ctx context.Context, args []string) error {
 	if isAMPLCall(root, args) {
 		return runAMPL(ctx, args, os.Stdout, os.Stderr)
 	}
+	if err := checkDashes(root, args); err != nil {
+		return err
+	}
 	root.SetArgs(args)
 	return root.ExecuteContext(ctx)
 }
@@ -113,6 +116,22 @@ func refuseCommand(root *cobra.Command, args []string) error {
 		return fmt.Errorf("unknown command %q; did you mean %q?", args[0], near[0])
 	}
 	return fmt.Errorf("unknown command %q: if it is a model, put \"solve\" before it; \"fsqp help\" lists the commands", args[0])
+}
+
+// checkDashes refuses a long flag with one dash, which would be read as a run of
+// short ones: -output=a as -o with the file "utput=a".
+func checkDashes(root *cobra.Command, args []string) error {
+	cmd, _, _ := root.Find(args)
+	for _, arg := range args {
+		if arg == "--" {
+			break
+		}
+		flag, _, _ := strings.Cut(arg, "=")
+		if name, ok := strings.CutPrefix(flag, "-"); ok && cmd.Flags().Lookup(name) != nil {
+			return fmt.Errorf("unknown flag: %s; did you mean -%s?", flag, flag)
+		}
+	}
+	return nil
 }
 
 // explainFlagError adds the likely meaning of an unknown flag.

@@ -60,7 +60,7 @@ optimal and acceptable, 1 for other outcomes, and 2 for bad input or usage.`,
 }
 
 func (s *solveCommand) run(cmd *cobra.Command, args []string) error {
-	if s.output == "-" {
+	if s.output == "-" || sameFile(s.output, os.Stdout.Name()) {
 		s.json, s.output = true, ""
 	}
 	if err := s.checkOutputs(args); err != nil {

@@ -132,6 +132,7 @@ func TestBadUsage(t *testing.T) {
 		"is another model":                {"solve", corner, corner},
 		"did you mean --tolerance?":       {"solve", "hs071", "--tolerence=1"},
 		"did you mean --max-iterations?":  {"solve", "hs071", "--max_iter=1"},
+		"did you mean --output?":          {"solve", "hs071", "-output=a"},
 		"must be positive":                {"solve", "hs071", "--tolerance=0"},
 		"not a number":                    {"solve", "hs071", "--tolerance=nan"},
 		"decimals with a point":           {"solve", "hs071", "--alpha=0,1"},
@@ -167,6 +168,20 @@ func TestOutputStartsAnotherSolve(t *testing.T) {
 	fsqp(t, "solve", "hs071", "--alpha=0.9", "-o", path).want(t, 2)
 	if contentOf(t, path) != saved {
 		t.Error("a refused solve changed the output")
+	}
+}
+
+func TestOutputToStandardOutputKeepsItsFile(t *testing.T) {
+	path := tempFile(t, "log", "earlier\n")
+	log, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	must(t, err)
+	defer log.Close()
+	cmd := command(t, "solve", corner, "-o", os.Stdout.Name())
+	cmd.Stdout = log
+	must(t, cmd.Run())
+	text, kept := strings.CutPrefix(contentOf(t, path), "earlier\n")
+	if !kept || parse(t, text).Status != "optimal" {
+		t.Errorf("the file holds:\n%s", contentOf(t, path))
 	}
 }
 

@@ -51,7 +51,7 @@ func integer(dst *int, least int) value {
 		if err != nil || v != math.Trunc(v) || v < float64(least) {
 			return fmt.Errorf("must be a whole number, at least %d", least)
 		}
-		*dst = int(min(v, math.MaxInt32))
+		*dst = int(min(v, math.MaxInt/2))
 		return nil
 	}}
 }

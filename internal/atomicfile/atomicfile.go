@@ -3,12 +3,14 @@ package atomicfile
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // Write gives path the bytes that write produces. They go to a temporary file
@@ -20,7 +22,7 @@ func Write(path string, write func(io.Writer) error) error {
 	target, old, err := resolve(path)
 	switch {
 	case err != nil:
-	case isStream(old):
+	case isStream(path, old):
 		err = writeStream(target, write)
 	default:
 		err = replace(target, old, write)
@@ -32,14 +34,14 @@ func Write(path string, write func(io.Writer) error) error {
 // before long work. It leaves nothing behind.
 func Check(path string) error {
 	target, old, err := resolve(path)
-	if err != nil || isStream(old) {
+	if err != nil || isStream(path, old) {
 		return describe(path, err)
 	}
 	f, err := createBeside(target)
 	if err != nil {
 		return describe(path, err)
 	}
-	return describe(path, errors.Join(f.Close(), os.Remove(f.Name())))
+	return describe(path, cmp.Or(f.Close(), os.Remove(f.Name())))
 }
 
 // resolve returns the file that path stands for, and its state if it exists.
@@ -54,14 +56,18 @@ func resolve(path string) (target string, old fs.FileInfo, err error) {
 		return "", nil, err
 	case old.IsDir():
 		return "", nil, errors.New("it is a directory")
-	case isStream(old):
+	case isStream(path, old):
 		return path, old, nil
 	}
 	target, err = filepath.EvalSymlinks(path)
 	return target, old, err
 }
 
-func isStream(info fs.FileInfo) bool { return info != nil && !info.Mode().IsRegular() }
+// isStream reports a device, a pipe, or a descriptor that is open already, such
+// as /dev/stderr, whatever file may be behind it.
+func isStream(path string, info fs.FileInfo) bool {
+	return info != nil && (!info.Mode().IsRegular() || strings.HasPrefix(path, "/dev/std") || strings.HasPrefix(path, "/dev/fd/"))
+}
 
 // createBeside does not use os.CreateTemp, whose files ignore the umask.
 func createBeside(target string) (*os.File, error) {
@@ -84,18 +90,18 @@ func replace(target string, old fs.FileInfo, write func(io.Writer) error) error 
 	if err := writeBuffered(f, write); err != nil {
 		return err
 	}
-	if err := errors.Join(f.Sync(), f.Close()); err != nil {
+	if err := cmp.Or(f.Sync(), f.Close()); err != nil {
 		return err
 	}
 	return os.Rename(f.Name(), target)
 }
 
 func writeStream(path string, write func(io.Writer) error) error {
-	f, err := os.OpenFile(path, os.O_WRONLY, 0)
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
 	if err != nil {
 		return err
 	}
-	return errors.Join(writeBuffered(f, write), f.Close())
+	return cmp.Or(writeBuffered(f, write), f.Close())
 }
 
 func writeBuffered(f *os.File, write func(io.Writer) error) error {

@@ -3,6 +3,7 @@
 package atomicfile
 
 import (
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -21,4 +22,14 @@ func TestPipeIsWrittenNotReplaced(t *testing.T) {
 	if got, err := io.ReadAll(reader); string(got) != "through" {
 		t.Errorf("read %q, %v", got, err)
 	}
+}
+
+func TestOpenDescriptorIsAppendedTo(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "log")
+	must(t, Write(path, text("old ", nil)))
+	log, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	must(t, err)
+	defer log.Close()
+	must(t, Write(fmt.Sprint("/dev/fd/", log.Fd()), text("new", nil)))
+	wantOnly(t, path, "old new")
 }
