@@ -55,7 +55,9 @@ type Solver struct {
 	dual         []float64     // the dual iterate: multipliers of the right signs
 	combination  []float64     // a dependent normal in terms of the working set's
 
-	guess []convex.Side // by row: the working set that is being factorised
+	// The working set that is being factorised.
+	guess   []convex.Side // by row
+	waiting []int         // its rows that are not yet in the basis
 
 	// By variable.
 	x        []float64 // the minimiser over the working set, if solved
@@ -66,6 +68,7 @@ type Solver struct {
 	careful bool // whether each new x is refined at once
 
 	basis
+	blocks
 	proximal
 	guard
 
@@ -97,6 +100,9 @@ func (s *Solver) Solve(ctx context.Context, dst *convex.Solution, p *convex.Prob
 	s.allocate(n, m)
 	s.load(warm)
 	s.run(dst)
+	if dst.Status == convex.Inaccurate || dst.Status == convex.Failed {
+		s.retryScaled(dst)
+	}
 	s.ctx = nil
 	return nil
 }
@@ -144,6 +150,7 @@ func (s *Solver) allocate(n, m int) {
 	s.y, s.l, s.z, s.c = cut(rank*s.stride), cut(rank*s.stride), cut(n*s.stride), cut(n*s.stride)
 	s.side, s.implied, s.guess = vec.Resize(s.side, n+m), vec.Resize(s.implied, n+m), vec.Resize(s.guess, m)
 	s.free, s.place, s.rows = vec.Resize(s.free, n), vec.Resize(s.place, n), vec.Resize(s.rows, rank)
+	s.waiting = vec.Resize(s.waiting, m)
 }
 
 // load takes in the limits and the first working set: the equalities, and those

@@ -19,3 +19,12 @@ func TestLinearPrograms(t *testing.T) {
 		}
 	})
 }
+
+func solve(t testing.TB, s *Solver, p *convex.Problem, warm *convex.Solution) *convex.Solution {
+	t.Helper()
+	var got convex.Solution
+	if err := s.Solve(t.Context(), &got, p, nil, warm); err != nil {
+		t.Fatal(err)
+	}
+	return &got
+}

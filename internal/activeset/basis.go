@@ -202,24 +202,21 @@ func (s *Solver) release(j int) {
 // extendCurvature computes row t of C from the rows above it, and reports
 // whether the pivot is safely positive.
 func (s *Solver) extendCurvature(t int) bool {
-	z, c := s.zRow(t), s.c[t*s.stride:][:t+1]
-	clear(s.full)
-	for at, j := range s.free {
-		s.full[j] = z[at]
-	}
-	s.mulHessian(s.product, s.full)
-	mulVec(c, s.z, s.stride, s.pack(s.product))
+	c := s.c[t*s.stride:][:t+1]
+	mulVec(c, s.z, s.stride, s.mulFreeHessian(s.zRow(t)))
 	solveLower(s.c, s.stride, c[:t])
-	pivot := c[t] + s.shift - vec.Dot(c[:t], c[:t])
-	c[t] = math.Sqrt(pivot)
-	return pivot > s.curvatureNoise(z)
+	c[t] = math.Sqrt(c[t] + s.shift - vec.Dot(c[:t], c[:t]))
+	return s.isSafePivot(t)
 }
 
-// curvatureNoise returns the rounding error to be expected in zᵀHz.
-func (b *basis) curvatureNoise(z []float64) float64 {
-	sum := 0.0
+// pivotNoise is the rounding error to be expected in zᵀHz, over zᵀ diag(H) z.
+const pivotNoise = 4 * epsilon
+
+// isSafePivot reports whether C's pivot t stands clear of rounding error.
+func (b *basis) isSafePivot(t int) bool {
+	z, root, sum := b.zRow(t), b.c[t*b.stride+t], 0.0
 	for at, j := range b.free {
 		sum += (z[at]*z[at] + epsilon) * b.diagonal[j]
 	}
-	return 4 * epsilon * sum
+	return root*root > pivotNoise*sum
 }

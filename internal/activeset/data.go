@@ -109,11 +109,22 @@ func (s *Solver) mulHessian(dst, x []float64) {
 	}
 }
 
-// packHessian writes the lower triangle of the free variables' part of H + δI to
-// dst. The free variables must be in increasing order.
+// mulFreeHessian returns the free variables' part of H times z, in s.packed.
+func (s *Solver) mulFreeHessian(z []float64) []float64 {
+	clear(s.full)
+	for at, j := range s.free {
+		s.full[j] = z[at]
+	}
+	s.mulHessian(s.product, s.full)
+	return s.pack(s.product)
+}
+
+// packHessian writes the free variables' part of H + δI to dst, with zero for one
+// of each two mirrored entries. If the free variables are in increasing order, that
+// is the lower triangle.
 func (s *Solver) packHessian(dst []float64) {
 	for at, i := range s.free {
-		row := dst[at*s.stride:][:at+1]
+		row := dst[at*s.stride:][:len(s.free)]
 		clear(row)
 		if s.p.Hessian != nil {
 			index, value := s.p.Hessian.Row(i)

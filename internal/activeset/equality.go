@@ -72,7 +72,7 @@ func (s *Solver) correct() {
 			continue
 		}
 		raise(&s.reach, math.Abs(s.x[j]))
-		raise(&s.slope, math.Abs(s.gradient[j])+math.Abs(s.p.Cost[j]))
+		raise(&s.slope, math.Abs(s.gradient[j])+math.Abs(s.p.Cost[j])+s.diagonal[j]*math.Abs(s.x[j]))
 	}
 	if s.reach > 1 {
 		s.reach = 1

@@ -1,6 +1,10 @@
 package activeset
 
-import "github.com/fsqp/fsqp/internal/convex"
+import (
+	"math"
+
+	"github.com/fsqp/fsqp/internal/convex"
+)
 
 // independent is the relative distance from the working set's span at which a
 // guessed row is taken without further thought.
@@ -11,59 +15,57 @@ const independent = 1e-7
 // equalities. The status is Nonconvex if the reduced Hessian is not positive
 // definite.
 func (s *Solver) factorise() convex.Status {
-	s.free, s.rows, s.curved, s.solved = s.free[:0], s.rows[:0], false, false
+	s.resetBasis()
+	if len(s.waiting) == 0 {
+		return s.factoriseHessian()
+	}
+	if len(s.free) >= blockedFrom && len(s.waiting) >= 8 {
+		if status := s.factoriseRows(); status != proceed {
+			return status
+		}
+	}
+	for _, i := range s.waiting {
+		if s.stopped(s.n * s.n) {
+			return convex.Stopped
+		}
+		s.takeGuess(i)
+	}
+	return s.factoriseReducedHessian()
+}
+
+// resetBasis makes the basis that of the guessed bounds alone, and lists the
+// guessed rows as waiting, the equalities first.
+func (s *Solver) resetBasis() {
+	s.free, s.rows, s.waiting, s.curved, s.solved = s.free[:0], s.rows[:0], s.waiting[:0], false, false
 	for j := range s.n {
-		s.place[j] = -1
+		s.place[j], s.dual[j], s.implied[j] = -1, 0, false
 		if s.side[j] == convex.Inactive {
 			s.place[j] = len(s.free)
 			s.free = append(s.free, j)
 		}
 	}
-	copy(s.guess, s.side[s.n:])
-	clear(s.side[s.n:])
-	clear(s.dual)
-	clear(s.implied)
+	for i := s.n; i < len(s.side); i++ {
+		s.guess[i-s.n], s.side[i], s.dual[i], s.implied[i] = s.side[i], convex.Inactive, 0, false
+		if s.isEquality(i) {
+			s.guess[i-s.n] = convex.AtLower
+			s.waiting = append(s.waiting, i)
+		}
+	}
+	for i, side := range s.guess {
+		if side != convex.Inactive && !s.isEquality(s.n+i) {
+			s.waiting = append(s.waiting, s.n+i)
+		}
+	}
+	clear(s.z[:len(s.free)*s.stride])
 	for t := range s.free {
-		z := s.zRow(t)
-		clear(z)
-		z[t] = 1
+		s.z[t*s.stride+t] = 1
 	}
-	untouched := true // Z is still I
-	for _, equalities := range [...]bool{true, false} {
-		for i := s.n; i < s.n+s.m; i++ {
-			if s.isEquality(i) != equalities || !equalities && s.guess[i-s.n] == convex.Inactive {
-				continue
-			}
-			if s.stopped(s.n * s.n) {
-				return convex.Stopped
-			}
-			s.takeGuess(i)
-			untouched = false
-		}
-	}
-	s.curved = true
-	if untouched {
-		return s.factoriseHessian()
-	}
-	for t := range s.nullity() {
-		if s.stopped(s.n * s.n) {
-			return convex.Stopped
-		}
-		if !s.extendCurvature(t) {
-			return convex.Nonconvex
-		}
-	}
-	return proceed
 }
 
 // takeGuess adds row i to the basis if it can. An equality that depends on
 // guessed inequalities takes the place of one of them, so that Z always lies in
 // the null space of all the equalities.
 func (s *Solver) takeGuess(i int) {
-	side := s.guess[i-s.n]
-	if s.isEquality(i) {
-		side = convex.AtLower
-	}
 	distance := s.project(i)
 	for !(distance > independent*s.norm[i]) {
 		if !s.isEquality(i) {
@@ -80,7 +82,7 @@ func (s *Solver) takeGuess(i int) {
 		s.drop(leaving)
 		distance = s.project(i)
 	}
-	s.add(i, side)
+	s.add(i, s.guess[i-s.n])
 }
 
 // heaviestInequality returns the inequality with the largest share in
@@ -91,7 +93,7 @@ func (s *Solver) heaviestInequality(weight float64) int {
 		if side == convex.Inactive || s.isEquality(i) {
 			continue
 		}
-		if v := max(s.combination[i], -s.combination[i]) * s.norm[i]; v > share {
+		if v := math.Abs(s.combination[i]) * s.norm[i]; v > share {
 			heaviest, share = i, v
 		}
 	}
@@ -100,21 +102,44 @@ func (s *Solver) heaviestInequality(weight float64) int {
 
 // factoriseHessian computes C when Z is the identity.
 func (s *Solver) factoriseHessian() convex.Status {
-	size := len(s.free)
-	if s.factor != nil && size == s.n && s.shift == 0 {
-		for t := range size {
-			copy(s.c[t*s.stride:][:t+1], s.factor[t*size:])
+	s.curved = true
+	if s.factor != nil && len(s.free) == s.n && s.shift == 0 {
+		for t := range s.n {
+			copy(s.c[t*s.stride:][:t+1], s.factor[t*s.n:])
 		}
 	} else {
 		s.packHessian(s.c)
-		if !s.kernels.Cholesky(size, s.c, s.stride) {
-			return convex.Nonconvex
+		if status := s.cholesky(); status != proceed {
+			return status
 		}
 	}
 	for t, j := range s.free {
-		if root := s.c[t*s.stride+t]; !(root*root > 4*epsilon*s.diagonal[j]) {
+		if root := s.c[t*s.stride+t]; !(root*root > pivotNoise*s.diagonal[j]) {
 			return convex.Nonconvex
 		}
 	}
 	return proceed
+}
+
+// factoriseReducedHessian computes C.
+func (s *Solver) factoriseReducedHessian() convex.Status {
+	s.curved = true
+	if s.nullity() < 12 {
+		for t := range s.nullity() {
+			if !s.extendCurvature(t) {
+				return convex.Nonconvex
+			}
+		}
+		return proceed
+	}
+	status := s.reduceHessian()
+	if status == proceed {
+		status = s.cholesky()
+	}
+	for t := 0; t < s.nullity() && status == proceed; t++ {
+		if !s.isSafePivot(t) {
+			status = convex.Nonconvex
+		}
+	}
+	return status
 }

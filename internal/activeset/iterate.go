@@ -16,7 +16,12 @@ const (
 // minimise solves the problem from the guess in s.side.
 func (s *Solver) minimise() convex.Status {
 	s.careful = false
-	if status := s.factorise(); status != proceed {
+	s.resetGuard()
+	status := s.factorise()
+	if status == proceed && s.n >= blockedFrom {
+		status = s.leap()
+	}
+	if status != proceed {
 		return status
 	}
 	return s.iterate()
@@ -95,13 +100,13 @@ func (s *Solver) setDual(i int, v float64) {
 // multiplier that would end up most wrong.
 func (s *Solver) firstSignChange(entering int) (leaving int, step float64) {
 	leaving, step = -1, 1
-	noise, worst := s.slack*s.slope, 0.0
+	worst := 0.0
 	for i, side := range s.side {
 		if side == convex.Inactive {
 			continue
 		}
-		wrong := -float64(side) * s.trial[i] * s.norm[i]
-		if !(wrong > noise) || i == entering || s.isEquality(i) {
+		wrong := s.wrongness(i)
+		if wrong == 0 || i == entering {
 			continue
 		}
 		if t := s.dual[i] / (s.dual[i] - s.trial[i]); t < step || t == step && wrong > worst {
@@ -109,6 +114,15 @@ func (s *Solver) firstSignChange(entering int) (leaving int, step float64) {
 		}
 	}
 	return leaving, step
+}
+
+// wrongness returns by how much a working inequality's trial multiplier has the
+// wrong sign, or zero if by no more than rounding.
+func (s *Solver) wrongness(i int) float64 {
+	if wrong := -float64(s.side[i]) * s.trial[i] * s.norm[i]; wrong > s.slack*s.slope && !s.isEquality(i) {
+		return wrong
+	}
+	return 0
 }
 
 // mostViolated returns the constraint from whose half-space x is farthest, and
@@ -120,9 +134,11 @@ func (s *Solver) mostViolated() (worst int, worstSide convex.Side) {
 		if held != convex.Inactive {
 			continue
 		}
-		excess, side := s.excess(i)
-		if excess > distance*s.norm[i] && !s.implied[i] && s.beyondRounding(i, side, excess) {
-			worst, worstSide, distance = i, side, excess/s.norm[i]
+		if i < s.n && s.x[i] >= s.lower[i] && s.x[i] <= s.upper[i] { // the usual case, without a call
+			continue
+		}
+		if d, side := s.violation(i, distance); d > 0 {
+			worst, worstSide, distance = i, side, d
 		}
 	}
 	return worst, worstSide
@@ -131,21 +147,22 @@ func (s *Solver) mostViolated() (worst int, worstSide convex.Side) {
 // excess returns by how much x violates constraint i, and on which side. It is
 // not positive if x meets the constraint.
 func (s *Solver) excess(i int) (float64, convex.Side) {
-	var v float64
-	if i < s.n {
-		v = s.x[i]
-	} else {
-		v = s.activity(i, s.x)
-	}
+	v := s.activity(i, s.x)
 	if v < s.lower[i] {
 		return s.lower[i] - v, convex.AtLower
 	}
 	return v - s.upper[i], convex.AtUpper
 }
 
-func (s *Solver) beyondRounding(i int, side convex.Side, excess float64) bool {
-	_, size := s.residual(i, s.limit(i, side))
-	return excess > s.slack*size
+// violation returns x's distance from constraint i and the violated side, or zero
+// unless the distance is more than both least and rounding.
+func (s *Solver) violation(i int, least float64) (float64, convex.Side) {
+	if excess, side := s.excess(i); excess > least*s.norm[i] && !s.implied[i] {
+		if _, size := s.residual(i, s.limit(i, side)); excess > s.slack*size {
+			return excess / s.norm[i], side
+		}
+	}
+	return 0, convex.Inactive
 }
 
 // enter brings the violated constraint p into the working set. While its normal

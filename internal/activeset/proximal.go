@@ -111,12 +111,9 @@ func (s *Solver) searchAlong(d []float64) (repeats float64, unbounded bool) {
 // but zero that the rounding of Hx rivals the gradient. A pivot of C was then
 // rounding error, and H is to be treated as singular.
 func (s *Solver) restsOnNoise() bool {
-	if s.factor != nil || s.dualError <= accuracy*s.slope {
-		return false
-	}
-	size := 0.0
+	gradient := 0.0
 	for _, j := range s.free {
-		raise(&size, s.diagonal[j]*math.Abs(s.x[j]))
+		raise(&gradient, math.Abs(s.gradient[j])+math.Abs(s.p.Cost[j]))
 	}
-	return s.slope < 1e-13*size
+	return s.factor == nil && gradient < 1e-13*s.slope && s.dualError > accuracy*gradient
 }
