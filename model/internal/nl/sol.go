@@ -28,7 +28,7 @@ func WriteSol(w io.Writer, m *expr.Model, message string, r *core.Result) error 
 			fmt.Fprintln(out, number(v))
 		}
 	}
-	fmt.Fprintf(out, "objno 0 %d\n", resultCode(r))
+	fmt.Fprintf(out, "objno 0 %d\n", resultCode(r.Status))
 
 	lowerSign := 1.0 // of a multiplier at a lower bound
 	if m.Maximize {
@@ -101,8 +101,8 @@ func number(v float64) string {
 
 // resultCode returns AMPL's solve_result_num. Where Ipopt has the same outcome it
 // has the same code. Clients present 100 to 199 as solved, so none is used.
-func resultCode(r *core.Result) int {
-	switch r.Status {
+func resultCode(status core.Status) int {
+	switch status {
 	case core.Optimal:
 		return 0
 	case core.Acceptable:

@@ -77,6 +77,9 @@ func (c *compiler) compileGradient() {
 // once. It reports whether either way fits the budget.
 func (c *compiler) compileJacobian() bool {
 	const allowedRepeats = 3
+	if c.leastJacobianEntries() > c.budget {
+		return false
+	}
 	size := c.g.Size()
 	c.begin(&c.jacobian)
 	if c.sweepRows(nil, func(entries int) bool { return c.steps > allowedRepeats*(size+entries) }) {
@@ -90,6 +93,41 @@ func (c *compiler) compileJacobian() bool {
 		}
 	}
 	return c.sweepRows(known, func(int) bool { return false })
+}
+
+// leastJacobianEntries counts, in linear time, variables that the rows are sure to
+// depend on, so that most hopeless models are refused before any work is done.
+func (c *compiler) leastJacobianEntries() (entries int) {
+	// A node has at least count variables, all of them from first to last.
+	type extent struct{ count, first, last int32 }
+	extents := make([]extent, len(c.shapes))
+	extentOf := func(id expr.ID) extent {
+		if j, ok := id.Variable(); ok {
+			return extent{1, int32(j), int32(j)}
+		}
+		return extents[id]
+	}
+	for id := expr.ID(1); int(id) < len(extents); id++ {
+		if c.shapes[id] == flat {
+			continue
+		}
+		a := &extents[id]
+		for operand := range c.operands(c.g.Node(id)) {
+			switch b := extentOf(operand); {
+			case b.count == 0:
+			case a.count == 0:
+				*a = b
+			case b.first > a.last || b.last < a.first:
+				*a = extent{a.count + b.count, min(a.first, b.first), max(a.last, b.last)}
+			default:
+				*a = extent{max(a.count, b.count), min(a.first, b.first), max(a.last, b.last)}
+			}
+		}
+	}
+	for _, row := range c.model.Rows {
+		entries += int(extentOf(row.Node).count)
+	}
+	return entries
 }
 
 func (c *compiler) sweepRows(known map[expr.ID][]link, giveUp func(entries int) bool) bool {
