@@ -80,6 +80,15 @@ public:
 		return 0;
 	}
 
+	// When no row blocks a move, CLP asks for the objective after an infinite step.
+	// It takes the NaN that results for a decrease, and jumps between the variable's
+	// bounds for ever.
+	double stepLength(ClpSimplex *model, const double *solution, const double *change, double longest,
+	                  double &current, double &predicted, double &atLongest) override {
+		return ClpQuadraticObjective::stepLength(model, solution, change, std::min(longest, 1e30), current,
+		                                         predicted, atLongest);
+	}
+
 private:
 	Watch *watch_;
 };
@@ -109,7 +118,7 @@ void load(ClpSimplex &model, const fsqp_clp_run &run) {
 // away from the feasible set, so the simplex method finds a feasible point first.
 void quadratic(fsqp_clp &clp, fsqp_clp_run &run) {
 	ClpSimplex &model = *clp.model;
-	std::fill_n(model.objective(), run.n, 0.0);
+	std::fill_n(model.objective(), run.n - 1, 0.0);
 	model.primal(1);
 	if (model.status() != 0) {
 		return;

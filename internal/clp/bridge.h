@@ -28,7 +28,8 @@ typedef struct {
 	const double *value;
 } fsqp_clp_matrix;
 
-// One run of CLP. Lists by variable have the n columns, then the m rows.
+// One run of CLP. Lists by variable have the n columns, then the m rows. The last
+// column is fixed and has a cost.
 typedef struct {
 	int n, m;
 	fsqp_clp_matrix a;

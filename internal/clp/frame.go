@@ -207,11 +207,13 @@ func (f *frame) write(r *run, length, horizon float64) {
 	f.slope = powerOfTwo(max(f.curvature*f.length, f.steepness()/maxCost))
 
 	// CLP passes over H when A has no entries, so the last row and column are a
-	// free row on a variable that is fixed at zero.
+	// free row on a variable that is fixed at zero. That has a cost, because with
+	// none at all CLP puts a weight of only 1 on violations.
 	n, m := f.n+1, f.m+1
 	r.x, r.y, r.cost = vec.Zeros(r.x, n), vec.Zeros(r.y, m), vec.Zeros(r.cost, n)
 	r.lower, r.upper = vec.Zeros(r.lower, n+m), vec.Zeros(r.upper, n+m)
 	r.lower[n+m-1], r.upper[n+m-1] = -math.MaxFloat64, math.MaxFloat64
+	r.cost[n-1] = 1
 	for j, g := range f.gradient {
 		r.cost[j] = g * f.unit[j] / f.slope
 	}
