@@ -61,7 +61,7 @@ func anySolver(k record.Key) record.Key {
 
 func (o obstacles) learn(row *record.Row, ready bool) {
 	switch {
-	case !ready:
+	case !ready && row.Status != record.Crashed: // a crash may be the last backend's doing
 		o[anySolver(row.Key)] = row
 	case row.Size > 0 && (row.Status == record.TimeLimit || row.Status == record.Hung):
 		o[anySize(row.Key)] = row

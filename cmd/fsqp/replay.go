@@ -55,7 +55,7 @@ The exit status is 1 if any answer is wrong, inaccurate or missing.`,
 	flags.StringSliceVar(&r.lp, "lp", nil, "run the LPs on these `backends` (default all that are built in)")
 	flags.StringSliceVar(&r.qp, "qp", nil, "run the QPs on these `backends` (default all that are built in)")
 	flags.StringVar(&r.start, "start", "both", "cold, warm (from the backend's answer to the subproblem before) or both")
-	flags.Var(integer(&r.repeat, 1), "repeat", "solve up to this many times, and report the fastest")
+	flags.Var(integer(&r.repeat, 1), "repeat", "solve about this many times, and report the fastest")
 	flags.Var(duration(&r.limit), "time-limit", "time for one backend on one capture's LPs or QPs, or on one other file")
 	flags.BoolVar(&r.json, "json", false, "print the answers as JSON")
 	flags.StringVar(&r.export, "export", "", "solve nothing, but write .mps and .qps files to this `folder`")

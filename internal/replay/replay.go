@@ -102,7 +102,7 @@ func (o Outcome) Verdict() Verdict {
 	return Failed
 }
 
-// Run solves the items in order, up to repeats times over. If warm is set, each
+// Run solves the items in order, as often as Repeat says. If warm is set, each
 // starts from the backend's own last answer, as in a real solve. If ctx ends
 // during the first pass, Run returns the outcomes so far and no timing.
 func Run(ctx context.Context, solve Solve, items []Item, warm bool, repeats int) ([]Outcome, Timing, error) {
@@ -167,16 +167,17 @@ type Timing struct {
 	Spread  float64 // how much slower the median was, as a share of the fastest
 }
 
-// Repeat calls run up to repeats times. It stops at a run that does not finish,
-// and starts none that would take the total past a quarter of the time that ctx
-// allows: a long run is timed well enough by doing it once.
+// Repeat calls run that many times. If that is more than once, it goes on for a
+// millisecond, which a short run needs to warm the caches. It stops at a run
+// that does not finish, and starts none that would take the total past a quarter
+// of the time that ctx allows: a long run is timed well enough by doing it once.
 func Repeat(ctx context.Context, repeats int, run func() (took time.Duration, finished bool, err error)) (Timing, error) {
 	budget := time.Duration(math.MaxInt64)
 	if deadline, ok := ctx.Deadline(); ok {
 		budget = time.Until(deadline) / 4
 	}
 	var times []float64
-	for range repeats {
+	for began := time.Now(); len(times) < repeats || repeats > 1 && time.Since(began) < time.Millisecond; {
 		took, finished, err := run()
 		if err != nil {
 			return Timing{}, err

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/gob"
 	"fmt"
+	"slices"
 
 	"github.com/fsqp/fsqp/core"
 	"github.com/fsqp/fsqp/experiments/internal/plan"
@@ -38,7 +39,9 @@ func (b *Bench) prepareReplay(job plan.Job, row *record.Row) (trial, error) {
 		return nil, err
 	}
 	row.Digest, row.Length = s.digest, len(s.items)
-	for _, item := range s.items {
+	items := slices.Clone(s.items)
+	for i, item := range items {
+		items[i].Problem = replay.Clone(item.Problem) // in case the backend writes to it
 		row.Variables, row.Constraints = max(row.Variables, len(item.Cost)), max(row.Constraints, len(item.RowLower))
 	}
 	return b.spare(job, row, func(ctx context.Context) error {
@@ -48,9 +51,9 @@ func (b *Bench) prepareReplay(job plan.Job, row *record.Row) (trial, error) {
 		} else {
 			solve = replay.QP(b.Backends.QP[job.QP])
 		}
-		outcomes, timing, err := replay.Run(ctx, solve, s.items, job.Variant == record.Warm, job.Repeats)
+		outcomes, timing, err := replay.Run(ctx, solve, items, job.Variant == record.Warm, job.Repeats)
 		row.Status, row.Subproblems = record.Done, outcomes
-		if len(outcomes) < len(s.items) {
+		if len(outcomes) < len(items) {
 			row.Status = record.TimeLimit
 		}
 		if len(outcomes) > 0 {

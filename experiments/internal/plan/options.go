@@ -40,7 +40,7 @@ func (o *Options) Flags(fs *flag.FlagSet) {
 	fs.Func("qp", "compare only these QP `backends`", appendTo(&o.QP))
 	fs.Func("sizes", "run the scalable problems at these `numbers` of variables", o.setSizes)
 	fs.Func("shard", "run only part `i/n` of the problems, for a later merge", o.setShard)
-	fs.Func("repeats", "time each row up to this `number` of times (default 5)", func(text string) (err error) {
+	fs.Func("repeats", "time each row about this `number` of times (default 5)", func(text string) (err error) {
 		o.Repeats, err = positive(text)
 		return err
 	})

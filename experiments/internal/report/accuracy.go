@@ -155,15 +155,15 @@ func (r *report) accuracy() *section {
 			"of real runs were captured once, and every backend was given the same ones: the QPs of the tuned method, " +
 			"and the LPs of the paper's, which needs far more of them. The relative residuals of each answer were " +
 			"computed outside the backend, with about 32 digits.")
-		s.text(fmt.Sprintf("An answer called optimal is right if no residual is above %.0e, and wrong otherwise. "+
+		s.text(fmt.Sprintf("An answer called optimal is right if no residual is above %s, and wrong otherwise. "+
 			"A verdict of infeasible or unbounded is disputed if another backend solved that subproblem to 1e-12. "+
-			"A subproblem is not reached if its row was skipped, ran out of time or was lost.", replay.Tolerance))
+			"A subproblem is not reached if its row was skipped, ran out of time or was lost.", power(replay.Tolerance)))
 	}
 	s.figures(r.residualCurves(qp), r.residualCurves(lp))
 	for _, g := range groups {
 		s.tables(r.accuracyTable(g))
 	}
-	s.figures(r.plantedCurves("error", "Error in x", "‖x − x*‖ / max(1, ‖x*‖), max norm", plantedError),
+	s.figures(r.plantedCurves("error", "Error in x", "relative error in x, max norm", plantedError),
 		r.plantedCurves("residual", "Residual", "largest relative residual", replay.Outcome.Residual))
 	s.tables(r.plantedTable(), r.fallbackTable(), r.lostRows())
 	return s
@@ -195,11 +195,11 @@ func (r *report) accuracyTable(g group) *table {
 
 func (r *report) residualCurves(kind string) *figure {
 	c := chart{
-		name: "residuals-" + strings.ToLower(kind), title: "Residuals on identical " + kind + "s", steps: true,
+		name: "residuals-" + strings.ToLower(kind), title: "Residuals on identical " + kind + "s", steps: true, tapered: true,
 		caption: "The share of answers, cold and warm, whose largest residual is within a given size, over the " +
 			kind + "s for which every backend gave a point. Higher and further left is better.",
 		x: axis{label: "largest relative residual", log: true},
-		y: axis{label: "answers within it (%)", cover: []float64{0, 100}},
+		y: axis{label: "answers within it (%)", cover: []float64{0, 100}, whole: true},
 	}
 	for _, solver := range r.solvers(kind) {
 		common := tallyOf(r.replaysOf(kind, groups...), solver.Backends(), starts...).common
@@ -229,7 +229,7 @@ func worstOf(set replaySet, row *record.Row, value func(replay.Outcome) float64)
 
 func (r *report) plantedCurves(id, title, label string, value func(replay.Outcome) float64) *figure {
 	c := chart{
-		name: "planted-" + id, title: title + " on planted QPs",
+		name: "planted-" + id, title: title + " on planted QPs", tapered: true,
 		caption: "The worst over the QPs of each condition number. A cross marks where some answer was not right.",
 		x:       axis{label: "condition number of H", log: true}, y: axis{label: label, log: true},
 	}
@@ -252,7 +252,7 @@ func (r *report) plantedTable() *table {
 	for _, set := range r.replaysOf(qp, plantedGroup) {
 		t.Caption = fmt.Sprintf("The worst error in x over %d planted QPs of %d variables, whose solutions are known. "+
 			"In brackets, the number that did not get a right answer.", set.length, set.variables)
-		cells := []string{format("%.0e", set.Condition)}
+		cells := []string{power(set.Condition)}
 		for _, solver := range r.Setup.QPs() {
 			worst, missed := worstOf(set, set.row(solver.QP, record.Cold), plantedError)
 			cell := small(worst)

@@ -106,12 +106,12 @@ func absence(status string) string {
 }
 
 func (r *report) accuracyFinding(kind string) string {
-	var medians, wrong, failed []string
+	var residuals, wrong, failed []string
 	for _, solver := range r.solvers(kind) {
 		name := solver.Backends()
 		t := tallyOf(r.replaysOf(kind, groups...), name, starts...)
-		if len(t.common) > 0 {
-			medians = append(medians, small(t.common.median())+" for "+name)
+		if worst := slices.Concat(t.parts[:]...).worst(); !math.IsNaN(worst) {
+			residuals = append(residuals, small(worst)+" for "+name)
 		}
 		if n := t.verdicts[replay.Wrong] + t.disputed; n > 0 {
 			wrong = append(wrong, fmt.Sprintf("%s of %s from %s", count(n), count(t.answered()), name))
@@ -121,12 +121,12 @@ func (r *report) accuracyFinding(kind string) string {
 		}
 	}
 	var parts []string
-	if len(medians) > 0 {
-		parts = append(parts, fmt.Sprintf("the median residual is %s", list(medians)))
+	if len(residuals) > 0 {
+		parts = append(parts, fmt.Sprintf("the worst residual is %s", list(residuals)))
 	}
 	if len(wrong) > 0 {
 		parts = append(parts, "wrong or disputed answers: "+list(wrong))
-	} else if len(medians) > 0 {
+	} else if len(residuals) > 0 {
 		parts = append(parts, "no answer is wrong")
 	}
 	if len(failed) > 0 {
@@ -164,7 +164,7 @@ func (r *report) peerFinding(g group, peer record.Solver) string {
 	}
 	text := fmt.Sprintf("%s solves %d of the %d %s, with %s", peer.Peer, c.solved, c.problems, g.name, counted(c.falseClaims, "false claim"))
 	if c.skipped > 0 {
-		text += fmt.Sprintf(" and %d skipped for their size", c.skipped)
+		text += fmt.Sprintf(" and %d skipped for size", c.skipped)
 	}
 	if ratios := r.ratios(g, r.ours(), peer, seconds); len(ratios) > 0 {
 		losses := slices.DeleteFunc(slices.Clone(ratios), func(ratio float64) bool { return ratio <= 1 })

@@ -26,7 +26,8 @@ func (r *report) method() *section {
 	t.add("Sizes", r.sizes())
 	t.add("Seeds", setup.Seeds)
 	t.add("Time limit", fmt.Sprintf("%s for a row, and %s for a row of an HS problem", duration(setup.TimeLimit), duration(setup.TimeLimit/4)))
-	t.add("Repeats", fmt.Sprintf("up to %d, while they fit in a quarter of the limit; the fastest is reported", setup.Repeats))
+	t.add("Repeats", fmt.Sprintf("%d, but more to fill a millisecond and fewer to fit in a quarter of the limit; "+
+		"the fastest is reported", setup.Repeats))
 	t.add("Spread", r.spread())
 	t.add("Rows", fmt.Sprintf("%s of %s planned, in run %s", count(len(r.Rows)), count(setup.Planned), setup.ID()))
 	s.tables(t)

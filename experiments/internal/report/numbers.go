@@ -55,11 +55,17 @@ func small[F ~float64](v F) string {
 	return format("%.1e", v)
 }
 
-func percent(share float64) string { return format("%.0f%%", 100*share) }
+func percent(share float64) string { return format("%.1f%%", 100*share) }
+
+// power formats a power of ten.
+func power(v float64) string { return format("1e%.0f", math.Log10(v)) }
 
 func times(ratio float64) string {
-	if ratio >= 9.995 {
+	switch {
+	case ratio >= 9.995:
 		return format("%.0f×", ratio)
+	case ratio < 0.1:
+		return format("%.2g×", ratio)
 	}
 	return format("%.2f×", ratio)
 }

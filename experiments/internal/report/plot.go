@@ -59,7 +59,7 @@ var (
 		{color: rgb(0x2f3b4a), glyph: draw.CircleGlyph{}},
 		{color: rgb(0x8c6239), glyph: draw.BoxGlyph{}},
 		{color: rgb(0x8794a3), glyph: draw.PyramidGlyph{}},
-		{color: rgb(0xcdb891), glyph: draw.RingGlyph{}},
+		{color: rgb(0xc0a875), glyph: draw.RingGlyph{}},
 	}
 )
 
@@ -110,6 +110,7 @@ type chart struct {
 	x, y                 axis
 	series               []series
 	steps                bool // whether the curves are staircases without glyphs
+	tapered              bool // whether later curves are thinner, so that equal ones all show
 }
 
 // axis is linear unless log is set. Its range is that of the data, widened to
@@ -130,14 +131,17 @@ type legendEntry struct {
 func (c *chart) draw() *figure {
 	p := newPlot(c.title, c.x.label, c.y.label)
 	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = rgb(0xe3e6ea), rgb(0xe3e6ea)
+	grid.Vertical.Color, grid.Horizontal.Color = rgb(0xd5dae0), rgb(0xd5dae0)
 	p.Add(grid)
 	var legend []legendEntry
-	for _, s := range c.series {
+	for i, s := range c.series {
 		if len(s.points) == 0 {
 			continue
 		}
 		line := &plotter.Line{XYs: s.points, LineStyle: draw.LineStyle{Color: s.color, Width: 1.5}}
+		if c.tapered {
+			line.Width = 3.2 - 2*vg.Length(i)/vg.Length(max(1, len(c.series)-1))
+		}
 		if s.dashed {
 			line.Dashes = []vg.Length{4, 3}
 		}
@@ -170,9 +174,7 @@ func (a axis) apply(to *plot.Axis) {
 	if !a.log {
 		return
 	}
-	if to.Max < 10*to.Min { // so that the axis has two labels
-		to.Min, to.Max = math.Pow10(int(math.Floor(math.Log10(to.Min)))), max(to.Max, 10*to.Min)
-	}
+	to.Max = max(to.Max, 10*to.Min) // so that the axis has several labels
 	to.Scale, to.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 }
 
@@ -200,11 +202,13 @@ func logTicks(low, high float64) []plot.Tick {
 			t := plot.Tick{Value: float64(m) * math.Pow10(e)}
 			if m == 1 && e%stride == 0 || decades < 2 && (m == 2 || m == 5) {
 				t.Label = fmt.Sprintf("%de%d", m, e)
-				if low >= 0.001 && high < 1e6 {
+				if low >= 1e-4 && high < 1e6 || e == 0 {
 					t.Label = fmt.Sprintf("%.6g", t.Value)
 				}
 			}
-			ticks = append(ticks, t)
+			if t.Value >= low*0.999 && t.Value <= high*1.001 { // the plot would make room for others
+				ticks = append(ticks, t)
+			}
 		}
 	}
 	return ticks
@@ -217,9 +221,9 @@ func sans(size vg.Length) font.Font {
 func newPlot(title, x, y string) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
-	p.Title.TextStyle.Font, p.Title.Padding = sans(13), 8
+	p.Title.TextStyle.Font, p.Title.Padding = sans(12), 10
 	for _, a := range []*plot.Axis{&p.X, &p.Y} {
-		a.Label.TextStyle.Font, a.Label.Padding, a.Tick.Label.Font = sans(12), 4, sans(11)
+		a.Label.TextStyle.Font, a.Label.Padding, a.Tick.Label.Font = sans(11), 6, sans(10)
 		a.Tick.Length = 5
 	}
 	return p
@@ -228,12 +232,15 @@ func newPlot(title, x, y string) *plot.Plot {
 // render draws the plot with its legend underneath, where it can hide no data.
 func render(p *plot.Plot, legend []legendEntry, height vg.Length) template.HTML {
 	const margin, thumb, lineHeight = 10, 24, 16
-	label := text.Style{Color: color.Black, Font: sans(11), YAlign: text.YCenter, Handler: plot.DefaultTextHandler}
+	label := text.Style{Color: color.Black, Font: sans(10), YAlign: text.YCenter, Handler: plot.DefaultTextHandler}
 	var cell vg.Length
 	for _, e := range legend {
-		cell = max(cell, thumb+5+label.Width(e.label)+12)
+		cell = max(cell, thumb+5+1.1*label.Width(e.label)+12)
 	}
 	columns := min(len(legend), max(1, int((plotWidth-2*margin)/cell)))
+	if columns == 3 && len(legend) > 4 && len(legend)%2 == 0 {
+		columns = 2 // keeps cold and warm side by side
+	}
 	strip := vg.Length((len(legend)+columns-1)/columns)*lineHeight + margin
 
 	canvas := vgsvg.New(plotWidth, height+strip)
@@ -276,6 +283,7 @@ func stackedBars(title, x string, labels, parts []string, values []plotter.Value
 	}
 	slices.Reverse(labels)
 	p.NominalY(labels...)
+	p.Y.Padding, p.X.Tick.Marker = 8, plot.TickerFunc(wholeTicks)
 	p.X.Min, p.X.Max = 0, 100
 	return render(p, legend, vg.Length(85+20*len(labels)))
 }

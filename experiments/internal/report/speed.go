@@ -67,23 +67,47 @@ func (r *report) sweeps(kind string) [][]replaySet {
 	return slices.DeleteFunc(all, func(sweep []replaySet) bool { return len(sweep) < 2 })
 }
 
+// margin is the factor by which a backend must beat the leader to take the lead.
+// Without it, noise would pass the lead between two backends that are level.
+const margin = 1.1
+
+// leaderOf returns the leader at one size, given the one at the size before. At
+// the first size, the first backend that is not clearly beaten leads.
+func (r *report) leaderOf(s replaySet, start, leader string) string {
+	ranking := r.ranking(s, start)
+	if len(ranking) == 0 {
+		return ""
+	}
+	candidates := []string{leader}
+	if leader == "" {
+		for _, solver := range r.solvers(s.kind) {
+			candidates = append(candidates, solver.Backends())
+		}
+	}
+	for _, name := range candidates {
+		if seconds, sound := s.seconds(name, start); sound && seconds <= margin*ranking[0].seconds {
+			return name
+		}
+	}
+	return ranking[0].backend
+}
+
 // leaders says which backend is fastest at which sizes.
 func (r *report) leaders(sweep []replaySet, start string) string {
 	var parts []string
 	var before replaySet
 	leader := ""
 	for _, s := range sweep {
-		ranking := r.ranking(s, start)
-		if len(ranking) == 0 {
+		next := r.leaderOf(s, start, leader)
+		switch {
+		case next == "":
 			continue
-		}
-		switch next := ranking[0].backend; {
 		case leader == "":
 			parts = append(parts, fmt.Sprintf("%s from %s", next, counted(s.variables, "variable")))
 		case next != leader:
 			parts = append(parts, fmt.Sprintf("%s from %s", next, crossover(before, s, leader, next, start)))
 		}
-		before, leader = s, ranking[0].backend
+		before, leader = s, next
 	}
 	if leader == "" {
 		return none
@@ -98,12 +122,13 @@ func crossover(lower, upper replaySet, leader, next, start string) string {
 	for i, s := range []replaySet{lower, upper} {
 		a, soundA := s.seconds(leader, start)
 		b, soundB := s.seconds(next, start)
-		if !soundA || !soundB || a == b {
+		if !soundA || !soundB {
 			return count(upper.variables)
 		}
-		gaps[i] = math.Abs(math.Log(a / b))
+		gaps[i] = math.Log(a / b)
 	}
-	size := float64(lower.variables) * math.Pow(float64(upper.variables)/float64(lower.variables), gaps[0]/(gaps[0]+gaps[1]))
+	share := max(0, gaps[0]/(gaps[0]-gaps[1])) // 0 if next was ahead already, within the margin
+	size := float64(lower.variables) * math.Pow(float64(upper.variables)/float64(lower.variables), share)
 	size, _ = strconv.ParseFloat(fmt.Sprintf("%.2g", size), 64)
 	return "about " + count(int(size))
 }
@@ -170,8 +195,9 @@ func (r *report) typicalTable() *table {
 
 func (r *report) crossoverTable() *table {
 	t := &table{
-		Caption: "Crossovers: the fastest backend by size, of those with no wrong answer or failure at that size.",
-		Head:    []string{"Problem", "Kind", "Start", "Fastest"}, Text: 4, Wrap: true,
+		Caption: "Crossovers: the fastest backend by size, of those with no wrong answer or failure at that size. " +
+			"The lead changes hands only when the leader takes over 10% longer.",
+		Head: []string{"Problem", "Kind", "Start", "Fastest"}, Text: 4, Wrap: true,
 	}
 	for _, kind := range kinds {
 		for _, sweep := range r.sweeps(kind) {

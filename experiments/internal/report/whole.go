@@ -164,10 +164,10 @@ func (r *report) profile(g group, id, subject string, contenders []contender, me
 	c := chart{
 		name:  fmt.Sprintf("profile-%s-%s-%s", g.id, id, measure),
 		title: fmt.Sprintf("%s on the %s: %s", subject, g.name, measure),
-		caption: fmt.Sprintf("Dolan–Moré profile: the share of %s that each solved within a factor of the best %s. "+
-			"Higher is better.", counted(len(problems), "problem"), measure),
+		caption: fmt.Sprintf("Dolan–Moré profile: the share of %s that each solved within a factor of the best. "+
+			"Higher is better.", counted(len(problems), "problem")),
 		x: axis{label: measure + " (multiple of the best)", log: true},
-		y: axis{label: "problems solved (%)", cover: []float64{0, 100}}, steps: true,
+		y: axis{label: "problems solved (%)", cover: []float64{0, 100}, whole: true}, steps: true, tapered: true,
 	}
 	for i, who := range contenders {
 		c.series = append(c.series, series{label: who.label, style: who.style,
@@ -269,7 +269,7 @@ func (r *report) callbackTable() *table {
 	for _, g := range groups {
 		for _, s := range r.Setup.PeerSolvers() {
 			if crossing, inside := r.crossingShare(g, s); !math.IsNaN(crossing) {
-				t.add(g.name, s.Peer, percent(inside), format("%.1f%%", 100*crossing),
+				t.add(g.name, s.Peer, percent(inside), percent(crossing),
 					times(r.ratios(g, r.ours(), s, seconds).geometricMean()), times(r.ratios(g, r.ours(), s, net).geometricMean()))
 			}
 		}
