@@ -20,7 +20,7 @@ const (
 	lastShift  = 1e-8  // negative curvature that this does not cover is real
 	costShift  = 1e-9  // the least δ over ‖cost‖∞, which limits the length of a step
 
-	maxCentres = 50
+	maxCentres = 100
 )
 
 // raiseShift chooses the next δ to try, and reports whether there is one.
@@ -47,7 +47,7 @@ func (s *Solver) minimiseProximally() convex.Status {
 	clear(s.centre)
 	status := s.minimise()
 	previous, stretch := math.Inf(1), 1.0
-	for round := 0; status == convex.Optimal && round < maxCentres; round++ {
+	for round := 0; status == convex.Optimal; round++ {
 		// δ(x − centre) is the error in the KKT conditions of the problem itself.
 		step := s.full
 		for j, x := range s.x {
@@ -57,21 +57,29 @@ func (s *Solver) minimiseProximally() convex.Status {
 		if pull <= converged*slope {
 			break
 		}
+		// The step after the start or a search also undoes errors along the curved
+		// directions. Only the next lies cleanly along the flat ones.
 		beyond := 0.0
-		if round > 0 { // the first centre need not be feasible
-			var unbounded bool
-			if beyond, unbounded = s.searchAlong(step); unbounded {
+		if round%2 == 1 {
+			repeats, unbounded := s.searchAlong(step)
+			if unbounded {
 				return convex.Unbounded
 			}
-		}
-		noise := accuracy/100*slope + converged*s.curvature*vec.NormInf(s.x)
-		if pull <= noise && pull > previous/2 {
-			break
+			stretch *= 100
+			beyond = min(repeats, stretch)
+			noise := accuracy/100*slope + converged*s.curvature*vec.NormInf(s.x)
+			if pull <= noise && pull > previous/2 || round > maxCentres && pull <= 100*noise {
+				break
+			}
+			if round > maxCentres {
+				return convex.Inaccurate
+			}
+			previous = pull
 		}
 		for j, x := range s.x {
-			s.centre[j] = x + min(beyond, stretch)*step[j]
+			s.centre[j] = x + beyond*step[j]
 		}
-		previous, stretch, s.solved = pull, 10*stretch, false
+		s.solved = false
 		status = s.iterate()
 	}
 	return status
@@ -95,7 +103,7 @@ func (s *Solver) searchAlong(d []float64) (repeats float64, unbounded bool) {
 	}
 	s.mulHessian(s.product, d)
 	slope, curvature := vec.Dot(s.gradient, d), vec.Dot(s.product, d)
-	if curvature > 4*epsilon*s.curvature*size*size {
+	if curvature > converged*s.curvature*size*size {
 		return max(0, min(room, -slope/curvature)), false
 	}
 	if slope >= 0 {

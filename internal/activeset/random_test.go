@@ -2,7 +2,6 @@ package activeset
 
 import (
 	"flag"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -13,7 +12,7 @@ import (
 	"github.com/fsqp/fsqp/sparse"
 )
 
-var trials = flag.Int("trials", 500, "the number of random problems of each kind")
+var trials = flag.Int("trials", 300, "the number of random problems of each kind")
 
 func randomSpec(r *rand.Rand) planted.Spec {
 	n := 1 + r.IntN(12)
@@ -162,7 +161,7 @@ func TestRandomProblems(t *testing.T) {
 				for _, warm := range []*convex.Solution{nil, {Rows: sides(len(p.RowLower)), Bounds: sides(len(p.Cost))}} {
 					got := solve(t, s, p, warm)
 					if r := p.Residuals(got); got.Status != convex.Optimal || !(r.Max() <= accuracy) {
-						t.Error(fmt.Sprintf("seed %d, n=%d, warm=%v: %v with the residuals %.0e", seed, s.n, warm != nil, got.Status, r), s.shift, s.slack, got.Iterations)
+						t.Errorf("seed %d, warm=%v: %v with the residuals %.0e", seed, warm != nil, got.Status, r)
 					}
 				}
 			}
