@@ -34,7 +34,7 @@ func compile(source *expr.Model) (*Model, error) {
 		source.Notices = append(source.Notices,
 			"the model applies abs, min, max, if or rounding to variables; the method may stall at a kink or a jump")
 	}
-	if t.Hessian == nil {
+	if t.HessianPattern == nil {
 		source.Notices = append(source.Notices,
 			"the exact Hessian is too large and is left out; to keep it sparse, give each long sum or product "+
 				"inside a nonlinear function a variable and a row of its own")
@@ -65,10 +65,10 @@ func (m *Model) Problem() *core.Problem {
 		RowNames:      slices.Clone(s.RowNames),
 	}
 	if len(s.RowLower) > 0 {
-		p.Constraints, p.Jacobian, p.JacobianPattern = e.Constraints, e.Jacobian, clonePattern(m.tape.Jacobian)
+		p.Constraints, p.Jacobian, p.JacobianPattern = e.Constraints, e.Jacobian, clonePattern(m.tape.JacobianPattern)
 	}
-	if m.tape.Hessian != nil {
-		p.Hessian, p.HessianPattern = e.Hessian, clonePattern(m.tape.Hessian)
+	if m.tape.HessianPattern != nil {
+		p.Hessian, p.HessianPattern = e.Hessian, clonePattern(m.tape.HessianPattern)
 	}
 	return p
 }

@@ -28,15 +28,15 @@ func readAndEvaluate(t *testing.T, data []byte) {
 		t.Fatalf("%d bounds for %d variables, %d limits for %d rows", len(m.Lower), len(m.Start), len(m.RowLower), len(m.Rows))
 	}
 	e := evaluator(t, m)
-	if err := e.Tape.Jacobian.Check(); err != nil {
+	if err := e.JacobianPattern.Check(); err != nil {
 		t.Fatal(err)
 	}
 	rows := make([]float64, len(m.Rows))
 	e.Objective(m.Start)
 	e.Constraints(rows, m.Start)
 	e.Gradient(make([]float64, len(m.Start)), m.Start)
-	e.Jacobian(make([]float64, len(e.Tape.Jacobian.Index)), m.Start)
-	if h := e.Tape.Hessian; h != nil {
+	e.Jacobian(make([]float64, len(e.JacobianPattern.Index)), m.Start)
+	if h := e.HessianPattern; h != nil {
 		if err := h.CheckLower(); err != nil {
 			t.Fatal(err)
 		}

@@ -6,8 +6,8 @@ import (
 	"github.com/fsqp/fsqp/model/internal/expr"
 )
 
-// MaxCount limits each of the variables, rows, objectives and defined variables.
-const MaxCount = 10_000_000
+// maxCount limits each of the variables, rows, objectives and defined variables.
+const maxCount = 10_000_000
 
 // header holds the counts that the segments must agree with.
 type header struct {
@@ -109,8 +109,8 @@ func total(counts [8]int) (sum int) {
 // given bytes apiece. Only then may it size an allocation.
 func (r *reader) checkSize(count, bytesEach int, what string) {
 	switch {
-	case count > MaxCount:
-		r.fail("the header declares %d %s, and the limit is %d", count, what, MaxCount)
+	case count > maxCount:
+		r.fail("the header declares %d %s, and the limit is %d", count, what, maxCount)
 	case count*bytesEach > len(r.data):
 		r.fail("the header declares %d %s, more than %d bytes can hold: the file is truncated or the count is wrong",
 			count, what, len(r.data))

@@ -71,7 +71,7 @@ func (e *Evaluator) Hessian(dst, x []float64, weight float64, y []float64) {
 		e.runHessian(dst, weight, y, applyNonzero)
 	}
 	for _, product := range e.outer.products {
-		e.outer.add(dst, e.Tape.Hessian, product, product.weight.c*e.v[product.weight.slot], e.entries)
+		e.outer.add(dst, e.HessianPattern, product, product.weight.c*e.v[product.weight.slot], e.entries)
 	}
 }
 

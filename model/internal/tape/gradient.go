@@ -142,7 +142,7 @@ func (c *compiler) sweepRows(known map[expr.ID][]link, giveUp func(entries int) 
 		}
 		a.Start = append(a.Start, len(a.Index))
 	}
-	c.Jacobian = a
+	c.JacobianPattern = a
 	return true
 }
 

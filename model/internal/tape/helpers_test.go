@@ -23,11 +23,11 @@ func mustCompile(t interface{ Fatal(...any) }, m *expr.Model) *Tape {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := tape.Jacobian.Check(); err != nil {
+	if err := tape.JacobianPattern.Check(); err != nil {
 		t.Fatal(err)
 	}
-	if tape.Hessian != nil {
-		if err := tape.Hessian.CheckLower(); err != nil {
+	if tape.HessianPattern != nil {
+		if err := tape.HessianPattern.CheckLower(); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -48,16 +48,16 @@ func (e *Evaluator) denseGradient(x []float64) []float64 {
 }
 
 func (e *Evaluator) denseJacobian(x []float64) []float64 {
-	values := make([]float64, len(e.Tape.Jacobian.Index))
+	values := make([]float64, len(e.JacobianPattern.Index))
 	e.Jacobian(values, x)
-	return spread(e.Tape.Jacobian, values)
+	return spread(e.JacobianPattern, values)
 }
 
 // denseHessian has zeros above the diagonal.
 func (e *Evaluator) denseHessian(x []float64, weight float64, y ...float64) []float64 {
-	values := make([]float64, len(e.Tape.Hessian.Index))
+	values := make([]float64, len(e.HessianPattern.Index))
 	e.Hessian(values, x, weight, y)
-	return spread(e.Tape.Hessian, values)
+	return spread(e.HessianPattern, values)
 }
 
 func spread(pattern *sparse.Matrix, values []float64) []float64 {

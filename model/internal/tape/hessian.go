@@ -183,7 +183,7 @@ func (e *edgePusher) collect() bool {
 		h.Start = append(h.Start, len(h.Index))
 		e.deliverRow(h, i, shares)
 	}
-	e.Hessian = h
+	e.HessianPattern = h
 	return true
 }
 

@@ -168,7 +168,7 @@ type folder struct {
 // overlap too little for that to pay.
 func (f *folder) fold(group []outerProduct) bool {
 	const leastOverlap = 2
-	o, h := &f.outer, f.Hessian
+	o, h := &f.outer, f.HessianPattern
 	var rows []int32
 	work, entries := 0, 0
 	for _, product := range group {

@@ -13,6 +13,7 @@ package tape
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/fsqp/fsqp/model/internal/expr"
 	"github.com/fsqp/fsqp/sparse"
@@ -35,9 +36,10 @@ const (
 // The programs work on an array of slots: the constant 1, the variables, the
 // other constants, the nodes, and the temporaries of the chain rule.
 type Tape struct {
-	// Jacobian and Hessian are the sparsity patterns. Hessian is a lower
-	// triangle, or nil if second derivatives are past the limits.
-	Jacobian, Hessian *sparse.Matrix
+	JacobianPattern *sparse.Matrix
+	// HessianPattern is a lower triangle, or nil if second derivatives are past
+	// the limits.
+	HessianPattern *sparse.Matrix
 	// Smooth is false if the model has an operation with a kink or a jump.
 	Smooth bool
 
@@ -117,10 +119,19 @@ func Compile(m *expr.Model) (*Tape, error) {
 			"give each of those a variable and a row of its own")
 	}
 	if !c.compileHessian() {
-		c.Hessian, c.hessian, c.outer = nil, program{}, outerProducts{}
+		c.HessianPattern, c.hessian, c.outer = nil, program{}, outerProducts{}
 	}
 	c.link()
+	c.trim()
 	return c.Tape, nil
+}
+
+// trim gives back the spare room in the longest slices.
+func (t *Tape) trim() {
+	for _, p := range []*program{&t.gradient, &t.jacobian, &t.hessian} {
+		p.inner, p.final, p.constant = slices.Clone(p.inner), slices.Clone(p.final), slices.Clone(p.constant)
+	}
+	t.addends = slices.Clone(t.addends)
 }
 
 func (c *compiler) findShapes() {
