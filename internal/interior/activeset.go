@@ -26,7 +26,7 @@ const (
 // tryWorkingSet takes active-set steps from the warm start, or from the equalities.
 func (s *Solver) tryWorkingSet(ctx context.Context) (convex.Status, error) {
 	if s.p.Hessian != nil {
-		return s.activeSetSteps(ctx, warmSteps, false)
+		return s.activeSetSteps(ctx, int(P[26]), false)
 	}
 	if s.onlyEqualities(&s.base) { // an LP's solution is seldom there
 		return undecided, nil
@@ -77,11 +77,15 @@ func (s *Solver) activeSetSteps(ctx context.Context, steps int, proximal bool) (
 			proximal = false
 			continue
 		}
-		if changes >= fewest {
+		ratio, allowed := P[21], P[22]
+		if steps != int(P[26]) {
+			ratio, allowed = P[23], P[25]
+		}
+		if float64(changes) >= ratio*float64(fewest) {
 			setbacks++
 		}
 		fewest = min(fewest, changes)
-		if setbacks > 1 || !consistent && !proximal {
+		if float64(setbacks) > allowed || !consistent && (!proximal && (P[36] == 0 || surplus > 0) || P[35] > 0 && changes > int(P[35])) {
 			break
 		}
 	}

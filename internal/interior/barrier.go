@@ -28,6 +28,8 @@ const minRate = 1e-3
 type barrier struct {
 	point
 	origin []float64 // the first x, which meets the equalities
+	doubts int
+	residual, progress float64
 	pairs []pair
 	mu    float64 // the mean of s·z
 	// Eliminating the pairs leaves dw[k] = shift[k] − dv[k]/slope[k].
@@ -98,7 +100,7 @@ func (s *Solver) linearise(rho, delta float64) {
 
 // newton sets d to the direction that removes the residuals and takes each s·z to
 // its aim, to first order.
-func (s *Solver) newton(d *direction, tolerance float64) {
+func (s *Solver) newton(d *direction, refine bool) {
 	b, n := &s.barrier, s.n
 	clear(b.shift)
 	moves := d.pairs[:len(b.pairs)]
@@ -118,7 +120,11 @@ func (s *Solver) newton(d *direction, tolerance float64) {
 			s.step[k] = b.shift[k] * b.slope[k]
 		}
 	}
-	s.backsolve(tolerance)
+	if refine {
+		b.residual = s.backsolve(P[4])
+	} else {
+		s.system.SolveRoughly(s.step)
+	}
 	copy(d.v, s.step[:n])
 	for k := n; k < len(s.step); k++ {
 		d.w[k], d.v[k] = -s.step[k], (b.shift[k]+s.step[k])*b.slope[k]
@@ -183,8 +189,12 @@ func (s *Solver) guessActiveSet() (changes int) {
 			guess[k] = convex.AtLower
 		}
 	}
+	b.doubts = 0
 	for i, move := range b.d.pairs {
 		p := &b.pairs[i]
+		if r := -move.s*p.inverse; r > 0.25 && r < 0.75 || r > 1.5 || r < -0.5 {
+			b.doubts++
+		}
 		if move.s*p.z < move.z*p.s && (guess[p.k] == convex.Inactive || p.z > b.pairs[i-1].z) {
 			guess[p.k] = convex.Side(p.sign)
 		}

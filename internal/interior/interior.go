@@ -167,6 +167,9 @@ func (s *Solver) loadStart(warm *convex.Solution) {
 		if len(warm.Y) == len(pt.w)-n && vec.FirstNonFinite(warm.Y) < 0 {
 			copy(pt.w[n:], warm.Y)
 		}
+		if len(warm.Z) == n && vec.FirstNonFinite(warm.Z) < 0 {
+			copy(pt.w, warm.Z)
+		}
 		if len(warm.Bounds) == n {
 			copy(pt.side, warm.Bounds)
 		}

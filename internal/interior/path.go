@@ -11,7 +11,7 @@ import (
 )
 
 var Debug = os.Getenv("DBG") != ""
-var P = [20]float64{1e-12, 1e-13, 1, 1, 1e-10, 1e-3, 0.995, 0.03, 9:1e-9, 10:1e9, 13:2, 14:0.7, 15:0.2}
+var P = [40]float64{1e-12, 1e-13, 1, 1, 1e-10, 1e-3, 0.995, 0.03, 9:1e-9, 10:1e9, 13:1, 17:1e-4, 18:0.3, 19:30, 20:2, 21:1, 22:1, 23:1, 24:500, 25:1, 26:12, 27:5, 28:1e9, 30:100, 31:0.1, 32:1e-3, 14:0.7, 15:0.2}
 
 func init() {
 	for i := range P {
@@ -31,6 +31,7 @@ func (s *Solver) start(ctx context.Context) (isConvex bool, err error) {
 	for j := range n {
 		b.v[j] = s.clip(j, 0)
 	}
+	vec.Axpy(P[34], s.base.w, b.w)
 	s.evaluate(&b.point)
 	for k := range b.v {
 		switch stiffness := P[7] * u.stiffness(k); {
@@ -44,7 +45,7 @@ func (s *Solver) start(ctx context.Context) (isConvex bool, err error) {
 			s.diag[k] = 1 / stiffness
 		}
 		if k < n {
-			s.step[k] = -b.defect[k]
+			s.step[k] = b.w[k]-b.defect[k]
 		} else {
 			s.step[k] = s.clip(k, b.v[k]) - b.v[k]
 		}
@@ -57,7 +58,7 @@ func (s *Solver) start(ctx context.Context) (isConvex bool, err error) {
 	for k := n; k < len(b.w); k++ {
 		b.d.w[k] = -s.step[k]
 		if s.isEquality(k) {
-			b.w[k] = b.d.w[k]
+			b.w[k] += b.d.w[k]
 		}
 	}
 	s.evaluate(&b.point)
@@ -66,15 +67,20 @@ func (s *Solver) start(ctx context.Context) (isConvex bool, err error) {
 	for k, v := range b.v {
 		primal = vec.Larger(primal, (v-s.clip(k, v))/u.size[k])
 		if k < n && !s.isEquality(k) {
-			dual = vec.Larger(dual, b.defect[k]*u.size[k])
+			dual = vec.Larger(dual, (b.defect[k]-b.w[k])*u.size[k])
 			primal = vec.Larger(primal, P[8]*s.step[k]/u.size[k])
 		}
 	}
-	primal, dual = P[2]*max(primal, 0.1*u.primal), P[3]*max(dual, 1e-3*u.dual)
+	primal, dual = P[2]*max(primal, P[31]*u.primal), P[3]*max(dual, P[32]*u.dual)
+	for k, w := range s.base.w {
+		if s.base.side[k] != convex.Inactive && !s.isEquality(k) {
+			dual = vec.Larger(dual, P[33]*w*u.size[k])
+		}
+	}
 	for i := range b.pairs {
 		p := &b.pairs[i]
 		p.s = max(p.sign*(b.v[p.k]-p.limit), 0) + primal*u.size[p.k]
-		p.z = primal * dual / p.s
+		p.z = primal * dual / p.s + P[34]*max(0, p.sign*s.base.w[p.k])
 	}
 	return true, nil
 }
@@ -89,6 +95,8 @@ func (s *Solver) followPath(ctx context.Context) (convex.Status, error) {
 		return convex.Nonconvex, nil
 	}
 	rho := P[1]
+	b.progress = 1
+	creeps, lastW := 0, 0.0
 	left, mu0, nextPolish := 1.0, 0.0, P[5]
 	best, stalls := inf, 0
 	for it := range maxIterations {
@@ -107,7 +115,7 @@ func (s *Solver) followPath(ctx context.Context) (convex.Status, error) {
 			rho *= 100
 			continue
 		}
-		s.newton(&b.d, P[4]*1e3)
+		s.newton(&b.d, P[16] > 0)
 		changes := s.guessActiveSet()
 		sigma := s.correct()
 		fraction := max(P[6], 1-max(sigma*P[10], 1e-6))
@@ -123,17 +131,31 @@ func (s *Solver) followPath(ctx context.Context) (convex.Status, error) {
 		}
 		s.advance(primal, dual)
 		left *= 1 - min(primal, dual)
+		if creeps++; b.d.length() > P[18] || left < 1e-8 || vec.NormInf(b.w) < lastW*1.02 {
+			creeps = 0
+		}
+		lastW = vec.NormInf(b.w)
+		if creeps >= int(P[20]) {
+			creeps = 0
+			for i := range b.pairs {
+				b.pairs[i].z *= P[19]
+			}
+			vec.Scale(P[19], b.w)
+			lastW *= P[19]
+			left = 1
+		}
 		progress := max(left, b.meanAfter(0, 0)/mu0)
+		b.progress = progress
 		residual := inf
 		if progress < 1e-6 {
 			s.trial.set(&b.point)
 			residual = s.offer(&s.trial, false)
 		}
 		if Debug {
-			fmt.Printf("%3d mu %.1e left %.1e a %.3f %.3f sig %.1e ch %d res %.1e |x| %.1e |w| %.1e\n", it, b.mu, left, primal, dual, sigma, changes, residual, vec.NormInf(b.v[:n]), vec.NormInf(b.w))
+			fmt.Printf("%3d mu %.1e left %.1e a %.3f %.3f sig %.1e ch %d db %d res %.1e |x| %.1e |w| %.1e\n", it, b.mu, left, primal, dual, sigma, changes, b.doubts, residual, vec.NormInf(b.v[:n]), vec.NormInf(b.w))
 		}
-		if progress < nextPolish && (changes <= len(b.pairs)/500 || residual < 1e-7) {
-			nextPolish = progress / 100
+		if progress < nextPolish && (changes <= len(b.pairs)/int(P[24]) && float64(b.doubts) <= P[28]*(1+float64(len(b.pairs))/1000) || residual < 1e-7) {
+			nextPolish = progress / P[30]
 			if status, err := s.polish(ctx); status != undecided || err != nil {
 				return status, err
 			}
@@ -161,8 +183,8 @@ func (s *Solver) correct() (sigma float64) {
 	for i, move := range b.d.pairs {
 		b.pairs[i].aim = target - trust*move.s*move.z
 	}
-	s.newton(&b.d, P[4])
-	for range int(P[13]) {
+	s.newton(&b.d, b.progress < P[17])
+	for range int(min(3, P[13]+s.system.Effort()/8)) {
 		length := b.d.length()
 		if length > P[14] {
 			break
@@ -175,7 +197,7 @@ func (s *Solver) correct() (sigma float64) {
 				b.pairs[i].aim -= min(product-10*target, 10*target)
 			}
 		}
-		s.newton(&b.spare, P[4])
+		s.newton(&b.spare, b.progress < P[17])
 		if b.spare.length() > length {
 			b.d, b.spare = b.spare, b.d
 		}
@@ -194,7 +216,7 @@ func (s *Solver) polish(ctx context.Context) (convex.Status, error) {
 	for k, size := range u.size {
 		u.primal, u.dual = vec.Larger(u.primal, b.v[k]/size), vec.Larger(u.dual, P[12]*b.w[k]*size)
 	}
-	status, err := s.activeSetSteps(ctx, polishSteps, true)
+	status, err := s.activeSetSteps(ctx, int(P[27]), P[29] == 0 || s.p.Hessian == nil)
 	*u = guess
 	return status, err
 }

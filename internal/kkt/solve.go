@@ -51,6 +51,17 @@ func (s *System) SolveTo(tolerance float64, x, y, rx, ry []float64) (residual fl
 	return ratio(residual, max(top, bottom))
 }
 
+// SolveRoughly overwrites v, which is rx followed by ry, with x and y. It neither
+// refines nor checks them, and takes less than half the time of a solve that does.
+func (s *System) SolveRoughly(v []float64) {
+	multiply(v, v, s.scale)
+	s.factor.Solve(v)
+	multiply(v, v, s.scale)
+}
+
+// Effort returns about how many rough solves take as long as the last Factor.
+func (s *System) Effort() float64 { return s.factor.Effort() }
+
 // measure sets s.residual for the solution v, and returns its norm and the
 // backward error. The rows are judged apart from the variables, for near the end
 // of an optimisation x and ry are tiny beside y and rx.

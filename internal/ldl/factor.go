@@ -37,6 +37,7 @@ type Factor struct {
 	index    []int32 // the nonzero entries of L, column by column
 	value    []float64
 	negative int
+	cost float64 // the sum of frontCost
 
 	front frontal
 	place []int32 // of each node in the current front
@@ -62,6 +63,7 @@ func (f *Factor) Factorise(ctx context.Context, a *Analysis, k *sparse.Matrix, s
 			return err
 		}
 		f.storeColumns()
+		f.cost += frontCost(int32(f.front.done), int32(len(f.front.rows)-f.front.done))
 		if fr.parent != none {
 			f.delayed[fr.parent] += int32(f.front.summed - f.front.done)
 			f.pushBlock()
@@ -80,8 +82,14 @@ func (f *Factor) Factorise(ctx context.Context, a *Analysis, k *sparse.Matrix, s
 // Negative returns the number of negative eigenvalues.
 func (f *Factor) Negative() int { return f.negative }
 
+// Effort returns about how many solves take as long as the factorisation.
+func (f *Factor) Effort() float64 {
+	return f.cost / float64(1+2*len(f.index)+12*len(f.pivots))
+}
+
 func (f *Factor) reset(a *Analysis, k *sparse.Matrix, sign []int8) {
 	n := k.Rows
+	f.cost = 0
 	f.pivots = vec.Resize(f.pivots, n)[:0]
 	room := a.factorSize + a.factorSize/8 + a.largestFront
 	f.index, f.value = vec.Resize(f.index, room)[:0], vec.Resize(f.value, room)[:0]
