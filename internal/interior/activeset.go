@@ -18,20 +18,26 @@ const (
 	proximalWeight = 1e-10
 	// flatness is the relative negative curvature that still counts as convex.
 	flatness = 1e-9
-
-	warmSteps   = 12
-	polishSteps = 5
+	// fullAccuracy is the backward error at which refinement has nothing to gain.
+	fullAccuracy = 1e-15
 )
+
+// effort limits a run of active-set steps.
+type effort struct {
+	steps    int
+	setbacks int  // steps that may make no fewer changes than an earlier one
+	proximal bool // whether to expect a degenerate working set
+}
 
 // tryWorkingSet takes active-set steps from the warm start, or from the equalities.
 func (s *Solver) tryWorkingSet(ctx context.Context) (convex.Status, error) {
 	if s.p.Hessian != nil {
-		return s.activeSetSteps(ctx, int(P[26]), false)
+		return s.activeSetSteps(ctx, effort{steps: 12, setbacks: 1})
 	}
 	if s.onlyEqualities(&s.base) { // an LP's solution is seldom there
 		return undecided, nil
 	}
-	return s.activeSetSteps(ctx, 2, true)
+	return s.activeSetSteps(ctx, effort{steps: 2, proximal: true})
 }
 
 // activeSetSteps is the primal-dual active-set method from s.base. Each step
@@ -39,54 +45,40 @@ func (s *Solver) tryWorkingSet(ctx context.Context) (convex.Status, error) {
 // violated limit and drops every one whose multiplier has the wrong sign. That
 // ends in a few steps from a good guess, but need not converge, so it gives up
 // when the changes stop dwindling.
-func (s *Solver) activeSetSteps(ctx context.Context, steps int, proximal bool) (convex.Status, error) {
+func (s *Solver) activeSetSteps(ctx context.Context, e effort) (convex.Status, error) {
 	pt := &s.trial
 	copy(pt.side, s.base.side)
-	fewest, setbacks := math.MaxInt, 0
-	for range steps {
-		isConvex, err := s.factorWorkingSet(ctx, proximal)
-		if err != nil {
+	fewest := math.MaxInt
+	for range e.steps {
+		switch isConvex, err := s.factorWorkingSet(ctx, e.proximal); {
+		case err != nil:
 			return undecided, err
-		}
-		if !isConvex && proximal { // the rows' regularisation may be the cause
-			proximal = false
+		case !isConvex && e.proximal: // the rows' proximal terms may be the cause
+			e.proximal = false
 			continue
-		}
-		if !isConvex {
+		case !isConvex:
 			return s.testConvexity(ctx)
 		}
-		consistent := s.solveWorkingSet(proximal)
+		consistent := s.solveWorkingSet(e.proximal)
 		if !consistent && s.provesInfeasible(pt.w[s.n:]) {
 			return convex.Infeasible, nil
 		}
-		changes, surplus := s.updateWorkingSet()
+		changes := s.updateWorkingSet()
 		if Debug {
-			fmt.Println("  as", proximal, consistent, "changes", changes, "surplus", surplus)
+			fmt.Println("  as", e.proximal, consistent, "changes", changes)
 		}
-		if changes == 0 {
-			r := s.offer(pt, true)
-			if Debug {
-				fmt.Println("  offer", r)
-			}
-			if r <= optimalResidual && (consistent || !proximal) {
-				return convex.Optimal, nil
-			}
-			if !proximal {
-				break
-			}
-			proximal = false
-			continue
+		if changes >= fewest {
+			e.setbacks--
 		}
-		ratio, allowed := P[21], P[22]
-		if steps != int(P[26]) {
-			ratio, allowed = P[23], P[25]
-		}
-		if float64(changes) >= ratio*float64(fewest) {
-			setbacks++
-		}
-		fewest = min(fewest, changes)
-		if float64(setbacks) > allowed || !consistent && (!proximal && (P[36] == 0 || surplus > 0) || P[35] > 0 && changes > int(P[35])) {
-			break
+		switch {
+		case changes == 0 && s.offer(pt, true) <= optimalResidual && (consistent || !e.proximal):
+			return convex.Optimal, nil
+		case changes == 0 && e.proximal: // the rows may be too ill-conditioned for proximal passes
+			e.proximal = false
+		case changes == 0, e.setbacks < 0, !consistent && (!e.proximal || changes > 10):
+			return undecided, nil
+		default:
+			fewest = min(fewest, changes)
 		}
 	}
 	return undecided, nil
@@ -158,9 +150,9 @@ func (s *Solver) solveWorkingSet(proximal bool) (consistent bool) {
 	}
 	s.evaluate(pt)
 	if !proximal {
-		residual := s.newtonPass(1e-15)
+		residual := s.newtonPass(fullAccuracy)
 		if vec.NormInf(s.step[:n]) > 100*vec.NormInf(pt.v[:n]) {
-			s.newtonPass(1e-15)
+			s.newtonPass(fullAccuracy)
 		}
 		return residual < 1e-3 || s.workingSetError() < optimalResidual
 	}
@@ -168,7 +160,7 @@ func (s *Solver) solveWorkingSet(proximal bool) (consistent bool) {
 	for range 8 {
 		s.newtonPass(1e-12)
 		e := s.workingSetError()
-		if e < 1e-15 || !(e < last/4) {
+		if e < fullAccuracy || !(e < last/4) {
 			return e < changeTolerance
 		}
 		last = e
@@ -207,15 +199,13 @@ func (s *Solver) workingSetError() float64 {
 	return max(primal/u.primal, dual/u.dual)
 }
 
-// updateWorkingSet returns how many changes it makes, and by how many the working
-// set then outnumbers the variables.
-func (s *Solver) updateWorkingSet() (changes, surplus int) {
+// updateWorkingSet returns how many changes it makes.
+func (s *Solver) updateWorkingSet() (changes int) {
 	pt, n := &s.trial, s.n
 	copy(pt.w, pt.defect)
 	s.gradient(s.work[:n], pt.v[:n])
 	slope := changeTolerance * max(vec.NormInf(s.work[:n]), vec.NormInf(s.p.Cost))
 	length := min(1, vec.NormInf(pt.v[:n]))
-	surplus = -n
 	for k, side := range pt.side {
 		v := pt.v[k]
 		switch {
@@ -231,11 +221,8 @@ func (s *Solver) updateWorkingSet() (changes, surplus int) {
 		if pt.side[k] != side {
 			changes++
 		}
-		if pt.side[k] != convex.Inactive {
-			surplus++
-		}
 	}
-	return changes, surplus
+	return changes
 }
 
 // magnitude returns the size of the terms of activity k at x, where a variable

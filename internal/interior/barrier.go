@@ -28,10 +28,8 @@ const minRate = 1e-3
 type barrier struct {
 	point
 	origin []float64 // the first x, which meets the equalities
-	doubts int
-	residual, progress float64
-	pairs []pair
-	mu    float64 // the mean of s·z
+	pairs  []pair
+	mu     float64 // the mean of s·z
 	// Eliminating the pairs leaves dw[k] = shift[k] − dv[k]/slope[k].
 	slope, shift []float64
 	d, spare     direction
@@ -61,7 +59,7 @@ func (s *Solver) listPairs() {
 	b.reset(s.n, size)
 	b.slope, b.shift = vec.Resize(b.slope, size), vec.Resize(b.shift, size)
 	for _, d := range [...]*direction{&b.d, &b.spare} {
-		d.v, d.w, d.pairs = vec.Zeros(d.v, size), vec.Zeros(d.w, size), vec.Resize(d.pairs, count)
+		d.v, d.w, d.pairs = vec.Zeros(d.v, size), vec.Zeros(d.w, size), vec.Zeros(d.pairs, count)
 	}
 }
 
@@ -121,7 +119,7 @@ func (s *Solver) newton(d *direction, refine bool) {
 		}
 	}
 	if refine {
-		b.residual = s.backsolve(P[4])
+		s.backsolve(newtonAccuracy)
 	} else {
 		s.system.SolveRoughly(s.step)
 	}
@@ -143,7 +141,7 @@ func (s *Solver) newton(d *direction, refine bool) {
 		}
 	}
 	d.primal, d.dual = 1/primal, 1/dual
-	if s.p.Hessian != nil && P[11] == 0 { // H ties x to the dual residual, so both take one step
+	if s.p.Hessian != nil { // H ties x to the dual residual, so both take one step
 		d.primal, d.dual = min(d.primal, d.dual), min(d.primal, d.dual)
 	}
 }
@@ -166,9 +164,11 @@ func (b *barrier) meanAfter(primal, dual float64) float64 {
 	return sum / float64(max(1, len(b.pairs)))
 }
 
-// advance takes steps of those lengths.
-func (s *Solver) advance(primal, dual float64) {
+// advance takes that fraction of the longest steps, but at most full ones, and
+// returns the shorter.
+func (s *Solver) advance(fraction float64) float64 {
 	b, n := &s.barrier, s.n
+	primal, dual := min(1, fraction*b.d.primal), min(1, fraction*b.d.dual)
 	for i, move := range b.d.pairs {
 		p := &b.pairs[i]
 		p.s += primal * move.s
@@ -176,12 +176,14 @@ func (s *Solver) advance(primal, dual float64) {
 	}
 	vec.Axpy(primal, b.d.v[:n], b.v)
 	vec.Axpy(dual, b.d.w[n:], b.w[n:])
+	return min(primal, dual)
 }
 
-// guessActiveSet sets the iterate's working set by Tapia's indicators, and returns
-// how many entries changed. Along the affine direction, an active limit's slack
-// falls faster than its multiplier, however the two are scaled.
-func (s *Solver) guessActiveSet() (changes int) {
+// guessActiveSet sets the iterate's working set by Tapia's indicators, and reports
+// whether nearly all of them are clear and agree with the last guess. Along the
+// affine direction, ds/s tends to −1 at an active limit and to 0 at another, and
+// dz/z does the opposite, however the two are scaled.
+func (s *Solver) guessActiveSet() (settled bool) {
 	b, guess := &s.barrier, s.trial.side
 	for k := range guess {
 		guess[k] = convex.Inactive
@@ -189,11 +191,11 @@ func (s *Solver) guessActiveSet() (changes int) {
 			guess[k] = convex.AtLower
 		}
 	}
-	b.doubts = 0
+	doubts, changes := 0, 0
 	for i, move := range b.d.pairs {
 		p := &b.pairs[i]
-		if r := -move.s*p.inverse; r > 0.25 && r < 0.75 || r > 1.5 || r < -0.5 {
-			b.doubts++
+		if r := -move.s * p.inverse; r > 0.25 && r < 0.75 || r > 1.5 || r < -0.5 {
+			doubts++
 		}
 		if move.s*p.z < move.z*p.s && (guess[p.k] == convex.Inactive || p.z > b.pairs[i-1].z) {
 			guess[p.k] = convex.Side(p.sign)
@@ -205,5 +207,6 @@ func (s *Solver) guessActiveSet() (changes int) {
 			changes++
 		}
 	}
-	return changes
+	few := len(b.pairs) / 500
+	return changes <= few && doubts <= 2+few
 }

@@ -103,7 +103,7 @@ func (s *Solver) solve(ctx context.Context) (convex.Status, error) {
 	}
 	status, err := s.tryWorkingSet(ctx)
 	if status == undecided && err == nil {
-		status, err = s.followPath(ctx)
+		status, err = s.solveInterior(ctx)
 	}
 	switch {
 	case err != nil:
@@ -126,7 +126,8 @@ func (s *Solver) testFeasibility(ctx context.Context, ifFeasible convex.Status) 
 	s.noCost = vec.Zeros(s.noCost, s.n)
 	s.p.Hessian, s.p.Cost = nil, s.noCost
 	s.units.known, s.residual = false, inf
-	status, err := s.followPath(ctx)
+	clear(s.base.w)
+	status, err := s.solveInterior(ctx)
 	if status != convex.Infeasible && s.residual <= optimalResidual {
 		status = ifFeasible
 	}

@@ -3,193 +3,154 @@ package interior
 import (
 	"context"
 	"fmt"
-	"os"
-	"strconv"
+	"math"
 
 	"github.com/fsqp/fsqp/internal/convex"
 	"github.com/fsqp/fsqp/internal/vec"
 )
 
-var Debug = os.Getenv("DBG") != ""
-var P = [40]float64{1e-12, 1e-13, 1, 1, 1e-10, 1e-3, 0.995, 0.03, 9:1e-9, 10:1e9, 13:1, 17:1e-4, 18:0.3, 19:30, 20:2, 21:1, 22:1, 23:1, 24:500, 25:1, 26:12, 27:5, 28:1e9, 30:100, 31:0.1, 32:1e-3, 14:0.7, 15:0.2}
+const (
+	maxIterations  = 200
+	newtonAccuracy = 1e-10
 
-func init() {
-	for i := range P {
-		if v, err := strconv.ParseFloat(os.Getenv("P"+strconv.Itoa(i)), 64); err == nil {
-			P[i] = v
-		}
-	}
+	// Relative proximal weights, centred on the iterate. They bound the steps in x
+	// along flat directions, and in y where the feasible set has no interior.
+	variableWeight = 1e-13
+	rowWeight      = 1e-12
+)
+
+// manner is how boldly the path is followed.
+type manner struct {
+	margin   float64 // the relative distance of the start from its limits
+	gap      float64 // the most that a step stops short of the boundary
+	damped   bool    // whether Mehrotra's corrector shrinks with the affine step
+	patience int     // iterations that may pass without progress
 }
 
-const maxIterations = 200
-
-// start sets the first iterate. It solves the problem with a spring in place of
-// each inequality, and then makes the slacks and multipliers comfortably positive.
-func (s *Solver) start(ctx context.Context) (isConvex bool, err error) {
-	b, u, n := &s.barrier, &s.units, s.n
-	s.listPairs()
-	for j := range n {
-		b.v[j] = s.clip(j, 0)
-	}
-	vec.Axpy(P[34], s.base.w, b.w)
-	s.evaluate(&b.point)
-	for k := range b.v {
-		switch stiffness := P[7] * u.stiffness(k); {
-		case s.isEquality(k):
-			s.setDiagonal(k, true, 0, 0)
-		case k < n:
-			s.diag[k] = stiffness
-		case s.lower[k] == -inf && s.upper[k] == inf:
-			s.diag[k] = inf
-		default:
-			s.diag[k] = 1 / stiffness
-		}
-		if k < n {
-			s.step[k] = b.w[k]-b.defect[k]
-		} else {
-			s.step[k] = s.clip(k, b.v[k]) - b.v[k]
-		}
-	}
-	if isConvex, err = s.factor(ctx); !isConvex {
-		return false, err
-	}
-	s.backsolve(1e-10)
-	vec.Axpy(1, s.step[:n], b.v)
-	for k := n; k < len(b.w); k++ {
-		b.d.w[k] = -s.step[k]
-		if s.isEquality(k) {
-			b.w[k] += b.d.w[k]
-		}
-	}
-	s.evaluate(&b.point)
-	b.origin = append(b.origin[:0], b.v[:n]...)
-	primal, dual := 0.0, 0.0
-	for k, v := range b.v {
-		primal = vec.Larger(primal, (v-s.clip(k, v))/u.size[k])
-		if k < n && !s.isEquality(k) {
-			dual = vec.Larger(dual, (b.defect[k]-b.w[k])*u.size[k])
-			primal = vec.Larger(primal, P[8]*s.step[k]/u.size[k])
-		}
-	}
-	primal, dual = P[2]*max(primal, P[31]*u.primal), P[3]*max(dual, P[32]*u.dual)
-	for k, w := range s.base.w {
-		if s.base.side[k] != convex.Inactive && !s.isEquality(k) {
-			dual = vec.Larger(dual, P[33]*w*u.size[k])
-		}
-	}
-	for i := range b.pairs {
-		p := &b.pairs[i]
-		p.s = max(p.sign*(b.v[p.k]-p.limit), 0) + primal*u.size[p.k]
-		p.z = primal * dual / p.s + P[34]*max(0, p.sign*s.base.w[p.k])
-	}
-	return true, nil
+// Mehrotra's method is fast but can cycle, or run far off from a start that hugs
+// the limits. The second manner is for the few problems on which it does.
+var manners = [...]manner{
+	{margin: 0.1, gap: 0.005, patience: 15},
+	{margin: 100, gap: 0.05, damped: true, patience: 40},
 }
 
-// followPath is Mehrotra's predictor-corrector method.
-func (s *Solver) followPath(ctx context.Context) (convex.Status, error) {
+// solveInterior follows the path in each manner until one gives an answer.
+func (s *Solver) solveInterior(ctx context.Context) (status convex.Status, err error) {
+	for _, manner := range manners {
+		if status, err = s.followPath(ctx, manner); status != undecided || err != nil || s.residual <= 100*optimalResidual {
+			break
+		}
+		clear(s.base.w)
+	}
+	return status, err
+}
+
+// history is what the path-following loop remembers of its earlier iterations.
+type history struct {
+	rho          float64 // the variables' proximal weight
+	peak         float64 // the largest μ
+	left         float64 // the share of the first residuals that remains
+	nextPolish   float64 // the progress at which to try again
+	primal, dual float64 // the largest variable and multiplier of the last iterate
+	creeps       int     // short steps in a row in which one of them grew
+	record       float64 // the residual to beat by half
+	progress     float64 // the progress to beat by half
+	idle         int     // iterations since it was beaten
+	stalls       int     // iterations since it was beaten
+}
+
+// followPath is the predictor-corrector method. It ends with a certificate or a
+// polished solution, or else undecided, having offered its best iterates.
+func (s *Solver) followPath(ctx context.Context, manner manner) (convex.Status, error) {
 	b, n := &s.barrier, s.n
 	s.equilibrate()
-	if isConvex, err := s.start(ctx); err != nil {
+	if isConvex, err := s.start(ctx, manner.margin); err != nil {
 		return undecided, err
 	} else if !isConvex {
 		return convex.Nonconvex, nil
 	}
-	rho := P[1]
-	b.progress = 1
-	creeps, lastW := 0, 0.0
-	left, mu0, nextPolish := 1.0, 0.0, P[5]
-	best, stalls := inf, 0
-	for it := range maxIterations {
-		s.linearise(rho, P[0])
-		if it == 0 {
-			mu0 = positive(b.mu, 1)
+	h := history{rho: variableWeight, peak: positive(b.meanAfter(0, 0), 1), left: 1, nextPolish: 1e-3, record: inf, progress: inf}
+	for range maxIterations {
+		if status, err := s.factorNewton(ctx, &h); status != undecided || err != nil {
+			return status, err
 		}
-		isConvex, err := s.factor(ctx)
-		if err != nil {
-			return undecided, err
-		}
-		if !isConvex {
-			if status, err := s.testConvexity(ctx); status != undecided || err != nil {
-				return status, err
-			}
-			rho *= 100
-			continue
-		}
-		s.newton(&b.d, P[16] > 0)
-		changes := s.guessActiveSet()
-		sigma := s.correct()
-		fraction := max(P[6], 1-max(sigma*P[10], 1e-6))
-		primal, dual := min(1, fraction*b.d.primal), min(1, fraction*b.d.dual)
-		if vec.FirstNonFinite(s.step) >= 0 {
-			break
-		}
-		if s.provesInfeasible(b.d.w[n:]) || s.provesInfeasible(b.w[n:]) {
+		s.newton(&b.d, false)
+		settled := s.guessActiveSet()
+		sigma := s.correct(manner.damped)
+		switch {
+		case vec.FirstNonFinite(s.step) >= 0:
+			return undecided, nil
+		case s.provesInfeasible(b.d.w[n:]), s.provesInfeasible(b.w[n:]):
 			return convex.Infeasible, nil
-		}
-		if s.provesUnbounded(b.origin, b.d.v[:n]) {
+		case s.provesUnbounded(b.origin, b.d.v[:n]):
 			return convex.Unbounded, nil
 		}
-		s.advance(primal, dual)
-		left *= 1 - min(primal, dual)
-		if creeps++; b.d.length() > P[18] || left < 1e-8 || vec.NormInf(b.w) < lastW*1.02 {
-			creeps = 0
-		}
-		lastW = vec.NormInf(b.w)
-		if creeps >= int(P[20]) {
-			creeps = 0
-			for i := range b.pairs {
-				b.pairs[i].z *= P[19]
-			}
-			vec.Scale(P[19], b.w)
-			lastW *= P[19]
-			left = 1
-		}
-		progress := max(left, b.meanAfter(0, 0)/mu0)
-		b.progress = progress
-		residual := inf
+		// The steps stop short of the boundary, by less as convergence gets fast.
+		h.left *= 1 - s.advance(1-min(max(sigma, 1e-6), manner.gap))
+		s.hasten(&h)
+
+		mu := b.meanAfter(0, 0)
+		h.peak = max(h.peak, mu)
+		progress, residual := max(h.left, mu/h.peak), inf
 		if progress < 1e-6 {
 			s.trial.set(&b.point)
 			residual = s.offer(&s.trial, false)
 		}
 		if Debug {
-			fmt.Printf("%3d mu %.1e left %.1e a %.3f %.3f sig %.1e ch %d db %d res %.1e |x| %.1e |w| %.1e\n", it, b.mu, left, primal, dual, sigma, changes, b.doubts, residual, vec.NormInf(b.v[:n]), vec.NormInf(b.w))
+			fmt.Printf("mu %.1e left %.1e a %.3f %.3f sig %.1e %v res %.1e |x| %.1e |w| %.1e\n", b.mu, h.left, b.d.primal, b.d.dual, sigma, settled, residual, vec.NormInf(b.v[:n]), vec.NormInf(b.w))
 		}
-		if progress < nextPolish && (changes <= len(b.pairs)/int(P[24]) && float64(b.doubts) <= P[28]*(1+float64(len(b.pairs))/1000) || residual < 1e-7) {
-			nextPolish = progress / P[30]
+		if progress < h.nextPolish && (settled || residual < inaccurateResidual && progress < 1e-9 || progress < 1e-13) {
+			h.nextPolish = progress / 100
 			if status, err := s.polish(ctx); status != undecided || err != nil {
 				return status, err
 			}
 		}
-		stalls++
-		if residual < best/2 || s.residual > inaccurateResidual {
-			best, stalls = residual, 0
-		}
-		if residual < 1e-13 || stalls > 10 || stalls > 2 && s.residual < optimalResidual || progress < 1e-40 && it > 5 {
+		if s.exhausted(&h, progress, residual) || h.idle > manner.patience {
 			break
 		}
 	}
 	return undecided, nil
 }
 
+// factorNewton factors the iterate's Newton system. A wrong inertia comes from a
+// nonconvex problem, or else from a trace of negative curvature, which a larger
+// proximal weight covers.
+func (s *Solver) factorNewton(ctx context.Context, h *history) (convex.Status, error) {
+	for ; ; h.rho *= 100 {
+		s.linearise(h.rho, rowWeight*variableWeight/h.rho)
+		if isConvex, err := s.factor(ctx); isConvex || err != nil || h.rho > 1 {
+			return undecided, err
+		}
+		if h.rho == variableWeight {
+			if status, err := s.testConvexity(ctx); status != undecided || err != nil {
+				return status, err
+			}
+		}
+	}
+}
+
 // correct turns the affine direction into one that follows the central path, and
 // returns the factor σ by which it aims to lower μ. Mehrotra's corrector allows for
 // the path's curvature. Gondzio's then push back the products that would cut a
-// longer step short.
-func (s *Solver) correct() (sigma float64) {
+// longer step short; the dearer the factorisation, the more of them pay.
+func (s *Solver) correct(damped bool) (sigma float64) {
 	b := &s.barrier
 	ratio := min(1, b.meanAfter(min(1, b.d.primal), min(1, b.d.dual))/positive(b.mu, 1))
 	sigma = ratio * ratio * ratio
-	target, trust := sigma*b.mu, min(1, b.d.length()/P[9])
+	target, trust := sigma*b.mu, 1.0
+	if damped {
+		trust = b.d.length()
+	}
 	for i, move := range b.d.pairs {
 		b.pairs[i].aim = target - trust*move.s*move.z
 	}
-	s.newton(&b.d, b.progress < P[17])
-	for range int(min(3, P[13]+s.system.Effort()/8)) {
+	s.newton(&b.d, true)
+	for range int(min(3, 1+s.system.Effort()/8)) {
 		length := b.d.length()
-		if length > P[14] {
+		if length > 0.7 {
 			break
 		}
-		primal, dual := min(1, 1.5*b.d.primal+P[15]), min(1, 1.5*b.d.dual+P[15])
+		primal, dual := min(1, 1.5*b.d.primal+0.2), min(1, 1.5*b.d.dual+0.2)
 		for i := range b.pairs {
 			if product := b.product(i, primal, dual); product < target/10 {
 				b.pairs[i].aim += target/10 - product
@@ -197,7 +158,7 @@ func (s *Solver) correct() (sigma float64) {
 				b.pairs[i].aim -= min(product-10*target, 10*target)
 			}
 		}
-		s.newton(&b.spare, b.progress < P[17])
+		s.newton(&b.spare, true)
 		if b.spare.length() > length {
 			b.d, b.spare = b.spare, b.d
 		}
@@ -208,15 +169,65 @@ func (s *Solver) correct() (sigma float64) {
 	return sigma
 }
 
+// hasten enlarges multipliers or slacks that started far too small. Left alone they
+// grow by a few percent in each of many short steps, on their way to a solution or
+// to a certificate.
+func (s *Solver) hasten(h *history) {
+	const boost = 30
+	b := &s.barrier
+	primal, dual := vec.NormInf(b.v[:s.n]), vec.NormInf(b.w)
+	primalGrowth, dualGrowth := primal/positive(h.primal, inf), dual/positive(h.dual, inf)
+	h.primal, h.dual = primal, dual
+	if h.creeps++; b.d.length() > 0.3 || h.left < 1e-8 || max(primalGrowth, dualGrowth) < 1.02 {
+		h.creeps = 0
+	}
+	if h.creeps < 2 {
+		return
+	}
+	h.creeps, h.left, h.progress = 0, 1, inf
+	if primalGrowth > 2*dualGrowth {
+		for i := range b.pairs {
+			b.pairs[i].s *= boost
+		}
+		return
+	}
+	for i := range b.pairs {
+		b.pairs[i].z *= boost
+	}
+	vec.Scale(boost, b.w)
+	h.dual *= boost
+}
+
+// exhausted reports whether more iterations are unlikely to improve the answer.
+func (s *Solver) exhausted(h *history, progress, residual float64) bool {
+	if h.idle++; progress < h.progress/2 {
+		h.progress, h.idle = progress, 0
+	}
+	if h.stalls++; residual < h.record/2 {
+		h.record, h.stalls = residual, 0
+	}
+	switch {
+	case residual < 1e-13:
+		return true
+	case s.residual <= optimalResidual, progress < 1e-16 && s.residual <= inaccurateResidual:
+		return h.stalls > 2
+	case progress < 1e-30:
+		return h.stalls > 10
+	}
+	return math.IsNaN(progress)
+}
+
 // polish takes active-set steps from the iterate and its guessed active set.
 func (s *Solver) polish(ctx context.Context) (convex.Status, error) {
 	b, u := &s.barrier, &s.units
 	s.base.set(&b.point)
-	guess := *u
+	guess := u.primal
 	for k, size := range u.size {
-		u.primal, u.dual = vec.Larger(u.primal, b.v[k]/size), vec.Larger(u.dual, P[12]*b.w[k]*size)
+		u.primal = vec.Larger(u.primal, b.v[k]/size)
 	}
-	status, err := s.activeSetSteps(ctx, int(P[27]), P[29] == 0 || s.p.Hessian == nil)
-	*u = guess
+	status, err := s.activeSetSteps(ctx, effort{steps: 5, proximal: true})
+	u.primal = guess
 	return status, err
 }
+
+var Debug bool

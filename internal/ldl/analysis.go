@@ -24,9 +24,6 @@ const none = -1
 // memoryLimit is the most memory, in bytes, that a factorisation may plan for.
 const memoryLimit = 4 << 30
 
-// entryBytes is the size of an entry of L with its index.
-const entryBytes = 12
-
 // pollWork is about how many operations pass between looks at the context.
 const pollWork = 1 << 21
 
@@ -47,6 +44,13 @@ type entry struct {
 	source int32 // where the matrix stores the value
 }
 
+// sizes is the room that a factorisation needs if no pivot is delayed.
+type sizes struct {
+	values, indices int // of L
+	stack           int
+	front           int // rows of the largest
+}
+
 // Analysis is the plan for factoring the matrices of one pattern. The zero value
 // is ready for use, and it keeps its memory between patterns.
 type Analysis struct {
@@ -55,8 +59,7 @@ type Analysis struct {
 	entryStart []int32 // by node
 	entries    []entry
 
-	// Sizes when no pivot is delayed.
-	factorSize, stackSize, largestFront int
+	size sizes
 
 	orderer amd.Orderer
 	tree    tree
@@ -79,7 +82,8 @@ func (a *Analysis) Analyse(ctx context.Context, k *sparse.Matrix) (err error) {
 	a.fronts = t.postorder(a.fronts)
 	a.sortEntries(k)
 	a.listRows()
-	if entryBytes*a.factorSize+8*(a.stackSize+a.largestFront*a.largestFront) > memoryLimit {
+	a.measure()
+	if n := a.size; 4*n.indices+8*(n.values+n.stack+n.front*n.front) > memoryLimit {
 		return ErrTooLarge
 	}
 	return ctx.Err()
@@ -91,7 +95,7 @@ func (a *Analysis) Copy(src *Analysis) {
 	a.rows = append(a.rows[:0], src.rows...)
 	a.entryStart = append(a.entryStart[:0], src.entryStart...)
 	a.entries = append(a.entries[:0], src.entries...)
-	a.factorSize, a.stackSize, a.largestFront = src.factorSize, src.stackSize, src.largestFront
+	a.size = src.size
 }
 
 // sortEntries files each off-diagonal entry under the earlier of its two nodes.
@@ -133,8 +137,7 @@ func (a *Analysis) listRows() {
 	seen, waiting := t.mark, t.stack[:0]
 	vec.Fill(seen, none)
 	rows := vec.Resize(a.rows, t.frontRows)[:0] // ranks, until the end
-	first, stack := int32(0), 0
-	a.stackSize, a.largestFront = 0, 0
+	first := int32(0)
 	for id := range int32(len(a.fronts)) {
 		f := &a.fronts[id]
 		f.from = len(rows)
@@ -149,9 +152,7 @@ func (a *Analysis) listRows() {
 			}
 		}
 		for _, c := range waiting[len(waiting)-int(f.children):] {
-			left := rows[a.fronts[c].from+int(a.fronts[c].own) : a.fronts[c].to]
-			stack -= triangle(len(left))
-			for _, r := range left {
+			for _, r := range rows[a.fronts[c].from+int(a.fronts[c].own) : a.fronts[c].to] {
 				if seen[r] != id {
 					rows, seen[r] = append(rows, r), id
 				}
@@ -159,15 +160,37 @@ func (a *Analysis) listRows() {
 		}
 		waiting = append(waiting[:len(waiting)-int(f.children)], id)
 		f.to, first = len(rows), first+f.own
-		later := rows[f.from+int(f.own):]
-		slices.Sort(later)
-		stack += triangle(len(later))
-		a.stackSize, a.largestFront = max(a.stackSize, stack), max(a.largestFront, f.to-f.from)
+		slices.Sort(rows[f.from+int(f.own):])
 	}
 	for p, r := range rows {
 		rows[p] = t.order[r]
 	}
-	a.rows, a.factorSize = rows, t.entries
+	a.rows = rows
+}
+
+// measure sets a.size.
+func (a *Analysis) measure() {
+	var size sizes
+	scattered, stack := 0, 0
+	waiting := a.tree.stack[:0] // the sizes of the blocks on the stack
+	for _, f := range a.fronts {
+		n := f.to - f.from
+		left := n - int(f.own)
+		if entries := triangle(n-1) - triangle(left-1); n <= smallFront {
+			scattered += entries
+		} else {
+			size.values, size.indices = size.values+entries, size.indices+n
+		}
+		for range f.children {
+			stack -= triangle(int(waiting[len(waiting)-1]))
+			waiting = waiting[:len(waiting)-1]
+		}
+		waiting, stack = append(waiting, int32(left)), stack+triangle(left)
+		size.stack, size.front = max(size.stack, stack), max(size.front, n)
+	}
+	scattered = min(scattered, a.tree.entries) // small fronts store no zeros
+	size.values, size.indices = size.values+scattered, size.indices+scattered
+	a.size = size
 }
 
 // triangle returns the number of entries in a triangle of side n.

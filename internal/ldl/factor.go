@@ -18,14 +18,6 @@ const (
 	floorMass = 5
 )
 
-// pivot is a column of L and its row of D⁻¹.
-type pivot struct {
-	end     int // of the column in Factor.index and Factor.value
-	node    int32
-	inverse float64 // the diagonal entry of D⁻¹
-	couple  float64 // the entry that joins it to the next pivot, in a 2×2 block
-}
-
 // block is what a front leaves for its parent: a packed lower triangle, column by
 // column, whose first rows are the delayed ones.
 type block struct{ size, delayed int32 }
@@ -33,11 +25,9 @@ type block struct{ size, delayed int32 }
 // Factor is the factorisation of one matrix. The zero value is ready for use. It
 // keeps its memory, which grows only when more pivots are delayed than before.
 type Factor struct {
-	pivots   []pivot
-	index    []int32 // the nonzero entries of L, column by column
-	value    []float64
+	triangular
 	negative int
-	cost float64 // the sum of frontCost
+	cost     float64 // the sum of frontCost
 
 	front frontal
 	place []int32 // of each node in the current front
@@ -62,7 +52,7 @@ func (f *Factor) Factorise(ctx context.Context, a *Analysis, k *sparse.Matrix, s
 		if err := f.front.eliminate(ctx, f.allowance(a, fr)); err != nil {
 			return err
 		}
-		f.storeColumns()
+		f.store(&f.front)
 		f.cost += frontCost(int32(f.front.done), int32(len(f.front.rows)-f.front.done))
 		if fr.parent != none {
 			f.delayed[fr.parent] += int32(f.front.summed - f.front.done)
@@ -84,20 +74,18 @@ func (f *Factor) Negative() int { return f.negative }
 
 // Effort returns about how many solves take as long as the factorisation.
 func (f *Factor) Effort() float64 {
-	return f.cost / float64(1+2*len(f.index)+12*len(f.pivots))
+	return f.cost / float64(1+len(f.value)+len(f.index)+12*len(f.pivots))
 }
 
 func (f *Factor) reset(a *Analysis, k *sparse.Matrix, sign []int8) {
 	n := k.Rows
 	f.cost = 0
-	f.pivots = vec.Resize(f.pivots, n)[:0]
-	room := a.factorSize + a.factorSize/8 + a.largestFront
-	f.index, f.value = vec.Resize(f.index, room)[:0], vec.Resize(f.value, room)[:0]
+	f.triangular.reset(a, n)
 	f.place, f.delayed = vec.Resize(f.place, n), vec.Zeros(f.delayed, len(a.fronts))
 	f.blocks, f.blockRows = f.blocks[:0], f.blockRows[:0]
-	f.blockValues = vec.Resize(f.blockValues, a.stackSize)[:0]
+	f.blockValues = vec.Resize(f.blockValues, a.size.stack)[:0]
 	m := &f.front
-	m.a = vec.Resize(m.a, a.largestFront*a.largestFront)
+	m.a = vec.Resize(m.a, a.size.front*a.size.front)
 	m.sign, m.mass, m.negative = sign, vec.Resize(m.mass, n), 0
 	for i := range m.mass {
 		m.mass[i] = floorMass + math.Abs(k.Value[k.Start[i+1]-1])
@@ -201,58 +189,4 @@ func (f *Factor) pushBlock() {
 		values = append(values, m.a[j*n+j:(j+1)*n]...)
 	}
 	f.blockValues = values
-}
-
-// storeColumns moves the front's columns of L and D⁻¹ to the factor, without zeros.
-func (f *Factor) storeColumns() {
-	m := &f.front
-	n, end := len(m.rows), len(f.index)
-	index, value := slices.Grow(f.index, n), slices.Grow(f.value, n)
-	for j := range m.done {
-		index, value = slices.Grow(index[:end], n)[:end+n], slices.Grow(value[:end], n)[:end+n]
-		rows := m.rows[j+1:]
-		for i, l := range m.a[j*n+j+1:][:len(rows)] {
-			index[end], value[end] = rows[i], l
-			if math.Float64bits(l)<<1 != 0 { // l != 0, in a form that needs no branch
-				end++
-			}
-		}
-		f.pivots = append(f.pivots, pivot{end, m.rows[j], m.a[j*n+j], m.couple[j]})
-	}
-	f.index, f.value = index[:end], value[:end]
-}
-
-// Solve overwrites x with K⁻¹x. It leaves alone the nodes that were left out.
-func (f *Factor) Solve(x []float64) {
-	from, carry := 0, 0.0
-	for k := range f.pivots {
-		p := &f.pivots[k]
-		xk := x[p.node]
-		if xk != 0 {
-			value := f.value[from:p.end]
-			for q, i := range f.index[from:p.end] {
-				x[i] -= value[q] * xk
-			}
-		}
-		from = p.end
-		scaled := p.inverse*xk + carry
-		carry = 0
-		if p.couple != 0 { // L does not join the two, so the partner's value is final
-			scaled += p.couple * x[f.pivots[k+1].node]
-			carry = p.couple * xk
-		}
-		x[p.node] = scaled
-	}
-	for k := len(f.pivots) - 1; k >= 0; k-- {
-		p := &f.pivots[k]
-		from = 0
-		if k > 0 {
-			from = f.pivots[k-1].end
-		}
-		value, sum := f.value[from:p.end], 0.0
-		for q, i := range f.index[from:p.end] {
-			sum += value[q] * x[i]
-		}
-		x[p.node] -= sum
-	}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fsqp/fsqp/internal/vec"
 	"github.com/fsqp/fsqp/lapack"
 )
 
@@ -97,10 +98,7 @@ func (m *frontal) pivotInPlace() bool {
 			continue
 		}
 		l, rest := v*inverse, col[j:]
-		target := m.a[diagonal:][:len(rest)]
-		for i, w := range rest {
-			target[i] -= l * w
-		}
+		vec.Axpy(-l, rest, m.a[diagonal:])
 		col[j] = l
 		m.mass[rows[j]] += math.Abs(l * v)
 	}
@@ -168,13 +166,18 @@ func (m *frontal) force() {
 	m.commit(d)
 }
 
+// largest returns ‖x‖∞.
 func largest(x []float64) float64 {
 	// Without their signs, floats compare as their bits do, and that needs no branch.
-	var bits uint64
-	for _, v := range x {
-		bits = max(bits, math.Float64bits(v)<<1)
+	var a, b, c, d uint64
+	for ; len(x) >= 4; x = x[4:] {
+		a, b = max(a, math.Float64bits(x[0])<<1), max(b, math.Float64bits(x[1])<<1)
+		c, d = max(c, math.Float64bits(x[2])<<1), max(d, math.Float64bits(x[3])<<1)
 	}
-	return math.Float64frombits(bits >> 1)
+	for _, v := range x {
+		a = max(a, math.Float64bits(v)<<1)
+	}
+	return math.Float64frombits(max(a, b, c, d) >> 1)
 }
 
 // candidate returns the panel's column for the first or second candidate.
@@ -192,32 +195,16 @@ func (m *frontal) load(slot, c int) []float64 {
 		u[i] = m.a[i*n+c]
 	}
 	copy(u[c:], m.a[c*n+c:(c+1)*n])
-	rest, l := u[k:], m.a[(k-m.pending)*n:]
-	p := 0
-	for ; p+4 <= m.pending; p += 4 {
-		l0, l1, l2, l3 := l[p*n+c], l[(p+1)*n+c], l[(p+2)*n+c], l[(p+3)*n+c]
-		if l0 == 0 && l1 == 0 && l2 == 0 && l3 == 0 {
-			continue
-		}
-		w := m.panel[p*n+k:]
-		w0, w1, w2, w3 := w[:len(rest)], w[n:][:len(rest)], w[2*n:][:len(rest)], w[3*n:][:len(rest)]
-		for i := range rest {
-			rest[i] -= l0*w0[i] + l1*w1[i] + l2*w2[i] + l3*w3[i]
-		}
-	}
-	for ; p < m.pending; p++ {
-		subtract(rest, l[p*n+c], m.panel[p*n+k:])
+	for p := range m.pending {
+		subtract(u[k:], m.a[(k-m.pending+p)*n+c], m.panel[p*n+k:])
 	}
 	return u
 }
 
 // subtract takes αx from y, and does nothing for α = 0.
 func subtract(y []float64, alpha float64, x []float64) {
-	if alpha == 0 {
-		return
-	}
-	for i, v := range x[:len(y)] {
-		y[i] -= alpha * v
+	if alpha != 0 {
+		vec.Axpy(-alpha, x[:len(y)], y)
 	}
 }
 
@@ -249,9 +236,11 @@ func (m *frontal) commit(d float64) {
 	n, k := len(m.rows), m.done
 	u, l, inverse := m.candidate(0), m.a[k*n:][:n], 1/d
 	l[k], m.couple[k] = inverse, 0
-	for i := k + 1; i < n; i++ {
+	rows, mass := m.rows[k+1:], m.mass
+	u, l = u[k+1:][:len(rows)], l[k+1:][:len(rows)]
+	for i, node := range rows {
 		l[i] = u[i] * inverse
-		m.mass[m.rows[i]] += math.Abs(l[i] * u[i])
+		mass[node] += math.Abs(l[i] * u[i])
 	}
 	if d < 0 {
 		m.negative++

@@ -56,7 +56,7 @@ func (t *tree) build(ctx context.Context, k *sparse.Matrix) error {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			if entries > memoryLimit/entryBytes {
+			if entries > memoryLimit/8 {
 				return ErrTooLarge
 			}
 		}
