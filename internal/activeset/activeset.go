@@ -167,13 +167,19 @@ func (s *Solver) load(warm *convex.Solution) {
 	}
 	s.loadLimits(0, p.Lower, p.Upper, bounds)
 	s.loadLimits(n, p.RowLower, p.RowUpper, rows)
-	for j := range n {
+	slope, curvature := 0.0, 0.0
+	for j, c := range p.Cost {
 		s.norm[j], s.x[j], s.diagonal[j] = 1, 0, 0
 		if h := p.Hessian; h != nil {
 			if last := h.Start[j+1] - 1; last >= h.Start[j] && h.Index[last] == j {
 				s.diagonal[j] = math.Abs(h.Value[last])
 			}
 		}
+		raise(&slope, math.Abs(c))
+		raise(&curvature, s.diagonal[j])
+	}
+	if s.unit = 1; 0 < slope && slope < curvature {
+		s.unit = slope / curvature
 	}
 	for i := range s.m {
 		_, value := p.Matrix.Row(i)

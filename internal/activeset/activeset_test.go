@@ -138,6 +138,15 @@ func TestTinyStepKeepsItsDigits(t *testing.T) {
 	}
 }
 
+func TestTinyEntryIsNotTakenForRounding(t *testing.T) {
+	p := box(sparse.FromDense(2, 2, []float64{1e-2, 0, 0, 1}), 10, -2, 0)
+	p.Lower[1], p.Matrix = 0, sparse.FromDense(1, 2, []float64{1e-13, 1})
+	p.RowLower, p.RowUpper = []float64{math.Inf(-1)}, []float64{1e-13}
+	if got := solve(t, newSolver(), p, nil); got.Status != convex.Optimal || distance(got.X, []float64{1, 0}) > 1e-12 {
+		t.Errorf("%v at %v, want optimal at [1 0]", got.Status, got.X)
+	}
+}
+
 // countdown is a context that ends after it has been asked so many times.
 type countdown struct {
 	context.Context

@@ -74,8 +74,8 @@ func (s *Solver) correct() {
 		raise(&s.reach, math.Abs(s.x[j]))
 		raise(&s.slope, math.Abs(s.gradient[j])+math.Abs(s.p.Cost[j])+s.diagonal[j]*math.Abs(s.x[j]))
 	}
-	if s.reach > 1 {
-		s.reach = 1
+	if s.reach > s.unit {
+		s.reach = s.unit
 	}
 }
 

@@ -11,7 +11,8 @@ import (
 // errors, so the tolerances are widened until they cover them.
 type guard struct {
 	slack float64 // the relative violation, or wrong multiplier, that counts as none
-	reach float64 // min(1, ‖x‖∞) over the free variables: the scale of x's error
+	unit  float64 // the length below which a variable counts as being near zero
+	reach float64 // min(unit, ‖x‖∞) over the free variables: the scale of x's error
 	slope float64 // the size of the gradient's terms over the free variables
 
 	primalError float64 // the working rows' largest relative residual
@@ -68,9 +69,6 @@ func (s *Solver) verdict(dst *convex.Solution) convex.Status {
 	}
 	if sum-sum != 0 { // something is not finite
 		return convex.Failed
-	}
-	if !(primal <= accuracy) {
-		return convex.Inaccurate
 	}
 	// The residuals at hand settle nearly every case. Only the rest pay for a pass
 	// over the data, which also allows for cancellation within Hx and AᵀY.
