@@ -61,7 +61,7 @@ private:
 
 // Objective ends the QP solver. Its conjugate-gradient loop raises no event and
 // counts no iteration, and can run for ever, but each pass asks for the reduced
-// gradient. A zero gradient makes it return.
+// gradient. A zero gradient ends that loop, and a status the one around it.
 //
 // CLP replaces an objective that holds one triangle by a plain copy that holds
 // both, so this one holds both from the start.
@@ -77,6 +77,7 @@ public:
 		}
 		std::fill_n(region, model->numberColumns() + model->numberRows(), 0.0);
 		model->setMaximumIterations(0);
+		model->setProblemStatus(3); // stopped
 		return 0;
 	}
 

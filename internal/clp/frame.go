@@ -35,8 +35,9 @@ type frame struct {
 	omitted bool // whether CLP was given fewer limits than there are
 }
 
-// far is the distance, in CLP's units, beyond which a limit is at first left out.
-// CLP would put variables on it that need not move, and lose the small ones' digits.
+// far is the distance, in CLP's units, beyond which an LP's limits are at first left
+// out. The dual simplex would put variables on them that need not move, and lose
+// the small ones' digits.
 const far = 1e7
 
 // infinite is the distance beyond which CLP knows no limits.
@@ -283,7 +284,7 @@ func (f *frame) read(dst *convex.Solution, r *run) {
 	}
 	for i := range dst.Y {
 		k := f.n + i
-		dst.Rows[i], dst.Y[i] = f.signed(k, f.side(r, k), f.shift[k]+r.y[i]*f.slope/f.unit[k])
+		dst.Rows[i], dst.Y[i] = f.signed(r, k, f.side(r, k), f.shift[k]+r.y[i]*f.slope/f.unit[k])
 	}
 	f.moveTo(dst.X)
 	copy(dst.X, f.centre)
@@ -291,7 +292,7 @@ func (f *frame) read(dst *convex.Solution, r *run) {
 		f.p.Matrix.MulTransVec(dst.Z, dst.Y)
 	}
 	for j, g := range f.gradient {
-		dst.Bounds[j], dst.Z[j] = f.signed(j, dst.Bounds[j], g-dst.Z[j])
+		dst.Bounds[j], dst.Z[j] = f.signed(r, j, dst.Bounds[j], g-dst.Z[j])
 	}
 }
 
@@ -311,13 +312,14 @@ func (f *frame) side(r *run, k int) convex.Side {
 	return convex.Inactive
 }
 
-// signed makes a side and a multiplier agree: an equality takes the side of its
-// multiplier, and any other multiplier of the wrong sign becomes zero.
-func (f *frame) signed(k int, side convex.Side, multiplier float64) (convex.Side, float64) {
+// signed makes a side and a multiplier agree: limits that CLP cannot tell apart
+// take the side of their multiplier, and any other multiplier of the wrong sign
+// becomes zero.
+func (f *frame) signed(r *run, k int, side convex.Side, multiplier float64) (convex.Side, float64) {
 	switch lower, upper := f.limits(k); {
 	case float64(side)*multiplier > 0:
 		return side, multiplier
-	case side != convex.Inactive && lower == upper:
+	case side != convex.Inactive && upper-lower <= 2*r.tolerance*f.length*f.unit[k]:
 		return -side, multiplier
 	}
 	return side, 0

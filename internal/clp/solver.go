@@ -24,7 +24,7 @@ const (
 var (
 	tolerance   = 1e-9
 	maxCost     = 1e2
-	caution0    = 1e3
+	caution0    = 10.0
 	minZoom     = 1e-6
 	refinements = 6
 	debug       = os.Getenv("D") != ""
@@ -137,7 +137,11 @@ func (s *Solver) attempt(ctx context.Context, warm *convex.Solution, tolerance f
 	f.moveTo(nil)
 	length := f.naturalLength()
 	startingBasis(r, f.n, f.m, warm)
-	claim, residual := s.round(ctx, length, far)
+	horizon := far
+	if f.curvature > 0 {
+		horizon = infinite
+	}
+	claim, residual := s.round(ctx, length, horizon)
 	if f.omitted && residual > accurate && (claim != convex.Optimal || vec.NormInf(r.x) > far/float64(len(r.x))) {
 		length = 1 // the solution is far away after all
 		f.moveTo(nil)
@@ -145,7 +149,7 @@ func (s *Solver) attempt(ctx context.Context, warm *convex.Solution, tolerance f
 		claim, residual = s.round(ctx, length, infinite)
 	}
 	if claim == convex.Optimal || claim == convex.Inaccurate {
-		s.refine(ctx, length, residual)
+		s.refine(ctx, min(max(length, length*vec.NormInf(r.x)), 1), residual)
 	}
 	return claim
 }
