@@ -31,7 +31,7 @@ const DefaultOut = "results"
 func (o *Options) Flags(fs *flag.FlagSet) {
 	fs.StringVar(&o.Out, "out", DefaultOut, "write the report, the rows and the journal to this `folder`")
 	fs.BoolVar(&o.Fresh, "fresh", false, "measure every row again instead of resuming")
-	fs.BoolVar(&o.Full, "full", false, "run the large sizes, with a longer time limit")
+	fs.BoolVar(&o.Full, "full", false, "run the large sizes, with longer time limits")
 	fs.BoolVar(&o.Peers, "peers", false, "add SLSQP and Ipopt (needs the build tag peers)")
 	fs.StringVar(&o.Models, "models", "", "add the models (.nl, .mod) and QPs (.json.gz) in this `folder`")
 	fs.Func("problems", "run only these `names`: hs071, 'chained-*', or the sets hs, dense, sparse, planted, paper, models",
@@ -44,7 +44,7 @@ func (o *Options) Flags(fs *flag.FlagSet) {
 		o.Repeats, err = positive(text)
 		return err
 	})
-	fs.Func("time-limit", "stop a row after this `duration` (default 2s, or 1m with --full)", func(text string) (err error) {
+	fs.Func("time-limit", "stop a row after this `duration` (default 0.5s to 6s by its size, more with --full)", func(text string) (err error) {
 		if o.TimeLimit, err = time.ParseDuration(text); err != nil || o.TimeLimit <= 0 || o.TimeLimit > 1e5*time.Hour {
 			return errors.New("want a positive duration with a unit, such as 10s")
 		}

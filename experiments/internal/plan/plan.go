@@ -43,7 +43,7 @@ type Plan struct {
 func New(o *Options, b *Backends) (*Plan, error) {
 	p := &Plan{Setup: record.Setup{
 		Full: o.Full, Problems: o.Problems, Sizes: o.Sizes, Missing: Missing(),
-		Repeats: o.budget(record.Dense).Repeats, TimeLimit: o.budget(record.Dense).Limit.Seconds(),
+		Repeats: cmp.Or(o.Repeats, 5), Limits: o.limits(),
 	}}
 	if err := p.chooseSolvers(o, b); err != nil {
 		return nil, err
@@ -68,7 +68,7 @@ func New(o *Options, b *Backends) (*Plan, error) {
 			continue
 		}
 		for _, key := range keys {
-			p.Jobs = append(p.Jobs, Job{key, problem.path, o.budget(problem.Set)})
+			p.Jobs = append(p.Jobs, Job{key, problem.path, o.budget(&p.Setup, key)})
 		}
 	}
 	if p.Setup.Planned == 0 {
@@ -81,18 +81,33 @@ func New(o *Options, b *Backends) (*Plan, error) {
 // that the largest size of every family does not fall to the same shard.
 func shardOf(i, shards int) int { return (i+i/shards)%shards + 1 }
 
-func (o *Options) budget(set string) Budget {
-	b := Budget{Repeats: cmp.Or(o.Repeats, 5), Limit: 2 * time.Second, DenseLimit: 1000, Captured: 4}
+func (o *Options) limits() record.Limits {
+	switch limit := o.TimeLimit.Seconds(); {
+	case limit > 0:
+		return record.Limits{HS: limit, LargeSolve: limit, Other: limit}
+	case o.Full:
+		return record.Limits{HS: 5, LargeSolve: 180, Other: 60}
+	}
+	return record.Limits{HS: 0.5, LargeSolve: 6, Other: 2}
+}
+
+func (o *Options) budget(s *record.Setup, k record.Key) Budget {
+	b := Budget{Repeats: s.Repeats, DenseLimit: 1000, Captured: 6}
+	if o.Full || o.TimeLimit > 0 {
+		b.DenseLimit = 2500
+	}
 	if o.Full {
-		b.Limit, b.DenseLimit, b.Captured = time.Minute, 2500, 8
+		b.Captured = 10
 	}
-	if o.TimeLimit > 0 {
-		b.Limit, b.DenseLimit = o.TimeLimit, max(b.DenseLimit, 2500)
+	limit := s.Limits.Other
+	switch {
+	case k.Set == record.HS:
+		limit, b.Captured = s.Limits.HS, 20
+	case k.Experiment == record.Whole && (k.Size > 1000 || k.Set == record.Models):
+		limit = s.Limits.LargeSolve
 	}
+	b.Limit = time.Duration(limit * float64(time.Second))
 	b.Preparation = 20*time.Second + 2*b.Limit
-	if set == record.HS {
-		b.Limit, b.Captured = b.Limit/4, 20
-	}
 	return b
 }
 

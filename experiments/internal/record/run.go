@@ -25,14 +25,21 @@ type Setup struct {
 	Peers   []string `json:"peers"`
 	Missing []string `json:"missing"` // the backends that this build lacks
 
-	Full      bool     `json:"full"`
-	Problems  []string `json:"problems"`
-	Sizes     []int    `json:"sizes"`
-	Models    string   `json:"models"` // a digest of the user's files
-	Repeats   int      `json:"repeats"`
-	TimeLimit float64  `json:"time_limit"` // seconds for a row; an HS problem gets a quarter
-	Seeds     string   `json:"seeds"`
-	Planned   int      `json:"planned"` // rows in all shards together
+	Full     bool     `json:"full"`
+	Problems []string `json:"problems"`
+	Sizes    []int    `json:"sizes"`
+	Models   string   `json:"models"` // a digest of the user's files
+	Repeats  int      `json:"repeats"`
+	Limits   Limits   `json:"limits"`
+	Seeds    string   `json:"seeds"`
+	Planned  int      `json:"planned"` // rows in all shards together
+}
+
+// Limits are the seconds that a row may take.
+type Limits struct {
+	HS         float64 `json:"hs"`
+	LargeSolve float64 `json:"large_solve"` // a whole solve above 1,000 variables, or of a supplied model
+	Other      float64 `json:"other"`
 }
 
 // ID returns a short name that differs between any two setups.

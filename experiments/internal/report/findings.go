@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -84,11 +85,15 @@ func (r *report) sweepFinding(set string) string {
 	ranking := r.ranking(top, record.Warm)
 	text := fmt.Sprintf("On the %s QPs of %s, started warm, the lead goes to %s. At that size %s",
 		set, top.Problem, r.leaders(sweep, record.Warm), race(ranking))
+	absent := map[string][]string{}
 	for _, solver := range r.Setup.QPs() {
 		row := top.row(solver.QP, record.Warm)
 		if row != nil && !slices.ContainsFunc(ranking, func(t timed) bool { return t.backend == solver.QP }) {
-			text += "; " + solver.QP + " " + absence(row.Status)
+			absent[absence(row.Status)] = append(absent[absence(row.Status)], solver.QP)
 		}
+	}
+	for _, why := range slices.Sorted(maps.Keys(absent)) {
+		text += "; " + list(absent[why]) + " " + why
 	}
 	return text + "."
 }
@@ -96,13 +101,13 @@ func (r *report) sweepFinding(set string) string {
 func absence(status string) string {
 	switch status {
 	case record.Done:
-		return "fails or gives a wrong answer"
+		return "failed or gave a wrong answer"
 	case record.Skipped:
-		return "was too slow or too dense to try"
+		return "did not get that far"
 	case record.TimeLimit:
 		return "ran out of time"
 	}
-	return "lost its row (" + status + ")"
+	return "lost the row (" + status + ")"
 }
 
 func (r *report) accuracyFinding(kind string) string {
@@ -146,6 +151,9 @@ func (r *report) solvedFinding(g group) string {
 	text := fmt.Sprintf("The tuned method with %s solves %d of the %d %s", r.ours().Backends(), c.solved, c.problems, g.name)
 	if len(c.missed) > 0 {
 		text += "; it misses " + list(c.missed)
+	}
+	if c.outOfTime > 0 {
+		text += fmt.Sprintf(" (%d for lack of time)", c.outOfTime)
 	}
 	if c.falseClaims > 0 {
 		text += ", with " + counted(c.falseClaims, "false claim")

@@ -25,7 +25,8 @@ func (r *report) method() *section {
 	t.add("Problems", joined(setup.Problems, "all"))
 	t.add("Sizes", r.sizes())
 	t.add("Seeds", setup.Seeds)
-	t.add("Time limit", fmt.Sprintf("%s for a row, and %s for a row of an HS problem", duration(setup.TimeLimit), duration(setup.TimeLimit/4)))
+	t.add("Time limit", fmt.Sprintf("%s for a row of an HS problem, %s for a whole solve above 1,000 variables or of a "+
+		"supplied model, and %s for any other", duration(setup.Limits.HS), duration(setup.Limits.LargeSolve), duration(setup.Limits.Other)))
 	t.add("Repeats", fmt.Sprintf("%d, but more to fill a millisecond and fewer to fit in a quarter of the limit; "+
 		"the fastest is reported", setup.Repeats))
 	t.add("Spread", r.spread())

@@ -73,7 +73,7 @@ func TestFindingsFollowTheData(t *testing.T) {
 			"far is fastest, at 300 µs; near takes 3.33× as long", "1.0e-15 for near and 1.0e-09 for far", "no answer is wrong"}},
 		"a fast wrong answer does not win": {
 			append(sweep(), replayRow(2000, "near", "optimal", 1, 0), replayRow(2000, "far", "optimal", 1e-9, 0.1)),
-			[]string{"then near from 2,000", "far fails or gives a wrong answer", "1 of 4 from far"}},
+			[]string{"then near from 2,000", "far failed or gave a wrong answer", "1 of 4 from far"}},
 		"nor does a disputed one": {
 			append(sweep(), replayRow(2000, "near", "optimal", 1, 0), replayRow(2000, "far", "infeasible", 1e-9, math.NaN())),
 			[]string{"then near from 2,000", "1 of 4 from far"}},
