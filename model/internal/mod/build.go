@@ -98,7 +98,7 @@ func (e *evaluator) addVariable(el element, subscripts []member) {
 	lower, upper := e.limits(s, name)
 	start := given{at: s.at}
 	if i := s.subscripted.find(subscripts); i >= 0 {
-		start = s.given[i]
+		start = *s.givenAt(i)
 	} else if s.fallback != nil {
 		start.Coef = e.number(s.fallback)
 	}

@@ -61,6 +61,7 @@ func characterAdvice(r rune) string {
 		{"…⋯", ": write a range as 1..n"},
 		{"—", ": write - for minus"},
 		{"√", ": write sqrt(x)"},
+		{"\x1b", ": remove the terminal colour codes"},
 		{"∑", ": write sum {i in 1..n}"},
 		{"∏", ": write prod {i in 1..n}"},
 	} {

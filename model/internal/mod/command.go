@@ -113,8 +113,9 @@ func (e *evaluator) validate(s *symbol) {
 	if s.late {
 		return
 	}
-	for i, g := range s.given {
-		e.restrict(element{s, e.place(s, e.domain(s), s.subscripted.at(i), g.at)}, g.at)
+	for i := range s.subscripted.size {
+		at := s.givenAt(i).at
+		e.restrict(element{s, e.place(s, e.domain(s), s.subscripted.at(i), at)}, at)
 	}
 	formula := s.formula()
 	if formula == nil || len(s.checks) == 0 {
@@ -123,7 +124,7 @@ func (e *evaluator) validate(s *symbol) {
 	size := e.domain(s).size
 	if formula.form == literal {
 		// One number can be the default of a vast and sparse table.
-		size = min(size, len(s.given)+1<<16)
+		size = min(size, s.subscripted.size+1<<16)
 	}
 	e.repeat(s.at, size, func(place int) bool {
 		e.restrict(element{s, place}, s.at)

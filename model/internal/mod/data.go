@@ -71,7 +71,7 @@ func (p *parser) dataMember() member {
 	case p.tok.kind == word && strings.Contains(p.tok.text, ".."):
 		fail(p.tok.at, "data cannot hold a range: list the members, or define the set in its declaration")
 	case p.tok.kind != numeral:
-		m = p.strings.member(p.tok.text)
+		m = p.strings.member(p.tok)
 	}
 	p.next()
 	p.accept(",")

@@ -80,6 +80,7 @@ var refusals = [][2]string{
 	{"var x; var §d = x, >= 0;", "defined variable d"},
 	{"set S := 1..2; var x := §S;", "expected a number but found a set"},
 	{"set S := 1..2 §union {(1,2)};", "do not match"},
+	{"set S{i in 1..2} := §if i = 1 then {(1,2)} else setof{j in S[1]} (j,j);", "do not match"},
 	{"var x; minimize f: if 0 < x §> 1 then 1;", "chain"},
 	{"param p := 1; let §p := 2;", `write "default"`},
 	{"var x; §/* open", "no closing */"},
@@ -100,6 +101,10 @@ var refusals = [][2]string{
 	{"var §x >= 2, <= 1;", "no value of x"},
 	{"var x; §c: 2 <= x <= 1;", "no value of c"},
 	{"var x >= 0; fix §x := -1;", "outside the bounds"},
+	{"var x{s in {'a'}: s §< 1};", "cannot be put in order"},
+	{"var x; minimize f: round(x, §x);", "whole constant"},
+	{"var x; minimize f: §Infinity;", "objective f is infinite"},
+	{"var x; §check: 1 > 2;", "check fails"},
 	{"var x{§1..2 by 0};", "step"},
 	{"var x{s in {'a'}} := §s;", "expected a number but found 'a'"},
 	{"param §p{i in 1..2} > 1 := i; var x;", `p[1] is 1, but its declaration says "> 1"`},
@@ -141,7 +146,7 @@ var refusals = [][2]string{
 	{"param a{1..300}; data; param a := 1 2§\u00a0300 4;", "thousands separator"},
 	{"var x; minimize f: x§²;", "x^2"},
 	{"var x{1§…3};", "1..n"},
-	{"var x;§\x1b[2J", "U+001B"},
+	{"var x;§\x1b[2J", "(U+001B): remove the terminal colour codes"},
 }
 
 func TestRefusals(t *testing.T) {

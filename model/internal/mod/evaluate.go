@@ -142,8 +142,10 @@ func (e *evaluator) chain(n *node) expr.Expr {
 		return e.sumChain(n)
 	case op == opIn || op == opWithin:
 		return truth(e.setRelation(op, n.args[0], n.args[1]))
-	case op >= opBelow && op <= opAbove && !n.variable:
-		return e.compare(n.links[0], e.member(n.args[0]), e.member(n.args[1]))
+	case op >= opBelow && op <= opAbove && n.variable:
+		return e.compareFunctions(n)
+	case op >= opBelow && op <= opAbove:
+		return truth(e.compareMembers(n))
 	}
 	result := e.evaluate(n.args[0])
 	for i, l := range n.links {
@@ -169,16 +171,39 @@ func decided(op operator, left expr.Expr) bool {
 	return constant && (op == opAnd && x == 0 || op == opOr && x != 0)
 }
 
-// compare orders numbers by value and strings by their bytes.
-func (e *evaluator) compare(l link, a, b member) expr.Expr {
-	order := cmp.Compare(a.number(), b.number())
-	switch {
-	case a.isString() && b.isString():
-		order = cmp.Compare(e.strings.texts[a-firstString], e.strings.texts[b-firstString])
-	case a.isString() != b.isString() && l.operator != opEqual && l.operator != opUnequal:
-		fail(l.at, "a number and a string cannot be put in order")
+func (e *evaluator) compareFunctions(n *node) expr.Expr {
+	result, left := truth(true), e.evaluate(n.args[0])
+	for i, l := range n.links {
+		right := e.evaluate(n.args[i+1])
+		if test := e.apply(l, left, right); i == 0 {
+			result = test
+		} else {
+			result = e.apply(link{opAnd, l.at}, result, test)
+		}
+		left = right
 	}
-	return e.combine(l.operator, expr.Const(float64(order)), expr.Const(0))
+	return result
+}
+
+// compareMembers orders numbers by value and strings by their bytes.
+func (e *evaluator) compareMembers(n *node) bool {
+	a := e.member(n.args[0])
+	for i, l := range n.links {
+		b := e.member(n.args[i+1])
+		e.charge(l.at, 2)
+		order := cmp.Compare(a.number(), b.number())
+		switch {
+		case a.isString() && b.isString():
+			order = cmp.Compare(e.strings.texts[a-firstString], e.strings.texts[b-firstString])
+		case a.isString() != b.isString() && l.operator != opEqual && l.operator != opUnequal:
+			fail(l.at, "a number and a string cannot be put in order")
+		}
+		if e.combine(l.operator, expr.Const(float64(order)), expr.Const(0)) == truth(false) {
+			return false
+		}
+		a = b
+	}
+	return true
 }
 
 func (e *evaluator) sumChain(n *node) expr.Expr {
@@ -200,13 +225,14 @@ func (e *evaluator) sumChain(n *node) expr.Expr {
 // addTerm adds to the sum whose terms start at operands[from]. A constant joins a
 // constant before it, so that a sum of numbers takes no room.
 func (e *evaluator) addTerm(from int, at position, term expr.Expr) {
+	const longSum = 32
 	last := len(e.operands) - 1
 	switch {
 	case last >= from && term.Node == expr.One && e.operands[last].Node == expr.One:
 		total := e.operands[last]
 		e.operands[last] = e.checked(at, expr.Const(total.Coef+term.Coef), total, term)
 	case term.Coef != 0:
-		if last-from > pageSize {
+		if last-from > longSum {
 			e.charge(at, graphCost/2) // ahead of the graph, for the forecast to see
 		}
 		e.operands = append(e.operands, term)
@@ -251,6 +277,10 @@ func (e *evaluator) iterated(n *node) expr.Expr {
 func (e *evaluator) apply(l link, a, b expr.Expr) expr.Expr {
 	if b == expr.Const(0) && l.operator >= opDivide && l.operator <= opMod {
 		fail(l.at, "division by zero")
+	}
+	if l.operator == opMod && isFinite(a.Coef) {
+		// A remainder takes a step for each bit of the quotient.
+		e.charge(l.at, int(max(0, math.Logb(a.Coef)-math.Logb(b.Coef))))
 	}
 	return e.checked(l.at, e.combine(l.operator, a, b), a, b)
 }

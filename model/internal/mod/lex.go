@@ -107,10 +107,14 @@ func (l *lexer) next() {
 // take makes a token of the next n bytes.
 func (l *lexer) take(kind tokenKind, n int) {
 	l.tok.kind, l.tok.text = kind, l.source[l.offset:l.offset+n]
-	if n > maxToken {
-		fail(l.tok.at, "a name, number or string is longer than the limit of %d bytes", maxToken)
-	}
+	checkLength(l.tok)
 	l.offset += n
+}
+
+func checkLength(t token) {
+	if len(t.text) > maxToken {
+		fail(t.at, "a name, number or member is longer than the limit of %d bytes", maxToken)
+	}
 }
 
 // span returns the length of the prefix of s whose runes are all in a class.

@@ -31,7 +31,9 @@ type stringTable struct {
 	texts   []string
 }
 
-func (t *stringTable) member(text string) member {
+func (t *stringTable) member(tok token) member {
+	text := tok.text
+	checkLength(tok)
 	m, known := t.members[text]
 	if !known {
 		if t.members == nil {

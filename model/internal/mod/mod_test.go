@@ -92,7 +92,8 @@ var expressionCases = map[string]float64{
 	"if a < b then 1 else 2 + 10": 1, "(if a < b then 1 else 2) + 10": 11, "if a > b then 1": 0,
 	"2 * if a >= b then 1 else 2 + 1": 6, "if a = 1 then 1 else if a == 2 then 5 else 7": 5,
 	"if a <> 2 or b != 2 and a > 5 then 1 else 2": 2, "if a = 2 || b = 2 && a > 5 then 1 else 2": 1,
-	"if not a > b and b > 5 then 1 else 2": 2, "if !(a <= 2) then 1 else 2": 2, "if a mod 2 then 1 else 2": 2,
+	"if not a > b and b > 5 then 1 else 2": 2, "if !(a <= 2) then 1 else 2": 2, "if 1 < a <= b < 4 then 1": 1, "if b > a > 2 then 1": 0,
+	"if a mod 2 then 1 else 2":                    2,
 	"if exists{i in 1..3} i = b and a = 2 then 1": 1, "if forall{i in 1..3} i < b then 1": 0,
 	"if forall{i in 1..0} a then 4": 4, "if 1 = 0 and 1/0 > 1 then a else b": 3,
 
@@ -129,6 +130,8 @@ var setCases = map[string]string{
 	"A union B": "1 2 3 4 6", "A inter B": "2 4", "A diff B": "1 3", "A symdiff B": "1 3 6",
 	"A diff B union {2}": "1 3 2", "{9} union A inter B": "9 2 4", "1..2 union 5..6": "1 2 5 6",
 	"1..2 cross B inter E": "1,4 1,2", "1..2, {7,8}": "1,7 1,8 2,7 2,8", "2, 5": "2 5", "(1,2), (3,4)": "1,2 3,4",
+	"i in A: i in A inter B symdiff {1, 2}": "1 4", "{if n > 9 then 1 else 2, 5}": "2 5",
+	"s in {'a', 'b'}, t in {if s = 'a' then 'c' else s}": "'a','c' 'b','b'", "i in 3..4, (i,j) in E": "", "{'o''k'}": "'o''k'",
 	"i in A: 1 < i <= 3": "2 3", "i in A: i != 3 && n > i >= 2": "2",
 	"i in A: i mod 2 = 0": "2 4", "i in A: i not in B": "1 3", "i in A: i in B diff {2} union {1}": "1 4",
 	"i in 1..3, j in i+1..3": "1,2 1,3 2,3", "(i,j) in E: j > 2": "2,3 1,4", "(1,j) in E": "2 4",
@@ -163,6 +166,8 @@ var modelCases = []struct{ name, model, want string }{
 	{"checks that hold", `param n integer, > 0, <= 3 default 2; param b binary := 1; param p{i in 1..n} in 1..4, >= i := 2*i;
 			set S within 1..n := {2}; check: n = 2; check{i in S} p[i] = 4; var x 'alias';`, "x=0"},
 	{"vast sparse table", "param a{1..1e6, 1..1e6} >= 0 default 1; var x := a[5,7] + a[1e6,1]; data; param a := 5 7 10;", "x=11"},
+	{"operator names", "set prod := 1..2; param diff := 1; var cross{prod diff {diff}};", "cross[2]=0"},
+	{"skipped text", "option solver ./fsqp-1.2.3; var x; display {i in\n1..2: i > 1} x > out.1.2;", "x=0"},
 	{"function names", "param exp := 2; var min := exp; var end; minimize max: min + sin(0);", "min=2 end=0 min=2"},
 	{"objective command", "var x := 1; minimize f: x; maximize g{i in 1..2}: 5*i*x; objective g[2];", "x=1 max=10"},
 	{"first objective", "var x := 1; minimize f: 2*x; maximize g: x;", "x=1 min=2"},
@@ -232,6 +237,13 @@ func TestTables(t *testing.T) {
 		if m := mustRead(t, "var x{1..2, 1..1, 1..3};", data); !slices.Equal(m.Start, want) {
 			t.Errorf("%s gives %v", data, m.Start)
 		}
+	}
+}
+
+func TestDataFileComesBeforeSolve(t *testing.T) {
+	m := mustRead(t, "param p; var x; solve; let x := 9; end;", "param p := 2; let x := p + 1;")
+	if m.Start[0] != 3 {
+		t.Errorf("x starts at %v, want 3", m.Start[0])
 	}
 }
 

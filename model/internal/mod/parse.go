@@ -38,8 +38,8 @@ func wordSet(words string) map[string]bool {
 
 var (
 	// reserved words cannot be names.
-	reserved = wordSet(`Infinity and binary by check complements cross default diff dimen div else exists forall if in
-		integer inter less logical mod not or prod setof sum symbolic symdiff then union within`)
+	reserved = wordSet(`Infinity and binary by check complements default dimen div else exists forall if in
+		integer less logical not or setof sum symbolic then union within`)
 	// harmless commands only print or set options.
 	harmless = wordSet(`display _display csvdisplay print printf option options show expand solexpand xref write close
 		shell`)
@@ -53,6 +53,7 @@ var (
 // file reads one source, which starts at base.
 func (p *parser) file(source Source, base position, inData bool) {
 	p.lexer = lexer{source: source.Text, base: base, inData: inData}
+	p.solved, p.changed = false, false // a data file belongs before the model's solve
 	p.loops = append(p.loops[:0], loop{at: base, size: len(source.Text) + 1, start: p.work})
 	for p.next(); p.tok.kind != endOfFile; {
 		p.frame, p.reads, p.numeric = 0, p.reads[:0], p.solved
@@ -210,12 +211,15 @@ func (p *parser) skip(what string) {
 func (p *parser) skipCommand() {
 	keyword := p.tok
 	p.skip(keyword.text)
-	for p.next(); !p.accept(";") && p.tok.kind != endOfFile; p.next() {
+	p.inData = true // its looser words take in file names and version numbers
+	for p.next(); !p.is(";") && p.tok.kind != endOfFile; p.next() {
 		p.charge(p.tok.at, 1)
 		if p.startsLine() && p.atStatement() {
 			fail(p.tok.at, "the %s command above lacks its \";\"", keyword.text)
 		}
 	}
+	p.inData = false
+	p.next()
 }
 
 // startsLine reports whether only blanks stand before the token on its line.
@@ -229,10 +233,10 @@ var declaring = wordSet("set param var minimize maximize subject subj s.t. data 
 // atStatement reports whether the token seems to start a statement that bears on
 // the problem.
 func (p *parser) atStatement() bool {
-	if p.tok.kind != word || p.names[p.tok.text] != nil || slices.Contains(p.scope, p.tok.text) {
+	if p.tok.kind != word || strings.Contains(p.tok.text, "..") || p.names[p.tok.text] != nil || slices.Contains(p.scope, p.tok.text) {
 		return false
 	}
-	return declaring[p.tok.text] || !p.inData && p.peek().is(":")
+	return declaring[p.tok.text] || p.peek().is(":")
 }
 
 func (p *parser) expect(text string) {

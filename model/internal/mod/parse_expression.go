@@ -149,18 +149,18 @@ func (p *parser) comparison(left *node) *node {
 	op, at := p.infix().operator, p.tok.at
 	negated := p.accept("not")
 	p.next()
-	right := p.expression(levelUnion)
-	n := p.binary(op, at, left, right)
-	if negated {
-		n = p.not(n.at, n)
-	}
-	if second := p.tok.at; p.infix().level == levelCompare {
-		next := p.infix().operator
-		p.next()
-		n = p.binary(opAnd, second, n, p.binary(next, second, right, p.number()))
-		if direction(op) == 0 || direction(next) != direction(op) || p.infix().level == levelCompare {
-			fail(second, "a chain of comparisons must be two inequalities that point the same way")
+	n := p.binary(op, at, left, p.expression(levelUnion))
+	for p.infix().level == levelCompare {
+		next := link{p.infix().operator, p.tok.at}
+		if direction(op) == 0 || direction(next.operator) != direction(op) {
+			fail(next.at, "a chain of comparisons must be inequalities that point the same way")
 		}
+		p.next()
+		n.sort = scalar // as its last operand is
+		extend(n, next, p.number())
+	}
+	if negated {
+		return p.not(n.at, n)
 	}
 	return n
 }

@@ -21,7 +21,7 @@ func (p *parser) operand() *node {
 		return p.literal(t.at, t.value)
 	case t.kind == quoted:
 		p.next()
-		return p.newNode(node{form: literal, at: t.at, value: p.strings.member(t.text)})
+		return p.newNode(node{form: literal, at: t.at, value: p.strings.member(t)})
 	case p.accept("Infinity"):
 		return p.literal(t.at, math.Inf(1))
 	case p.accept("+"):
@@ -61,7 +61,7 @@ func (p *parser) named() *node {
 	switch op, reduces := reductions[t.text]; {
 	case reduces && next.is("{"):
 		return p.iterated(op)
-	case reduces && reserved[t.text]:
+	case t.text == "sum", t.text == "prod", t.text == "setof":
 		fail(next.tok.at, "%s takes an index set in braces, as in %[1]s {i in 1..n}", t.text)
 	case otherOperators[t.text] != "":
 		refuse(t.at, otherOperators[t.text]+" "+t.text)
@@ -76,7 +76,11 @@ func (p *parser) named() *node {
 // reference reads the name of s and its subscripts.
 func (p *parser) reference(s *symbol) *node {
 	n := node{form: reference, at: p.tok.at, symbol: s, variable: s.kind == varSymbol && !p.numeric}
+	if s.late && !p.solved {
+		fail(n.at, "%s is declared after solve, so the problem cannot use it", s.name)
+	}
 	if s.kind == setSymbol {
+		s.dim = max(s.dim, 1) // a recursive set of tuples must state its dimen first
 		n.sort, n.dim = aSet, s.dim
 	}
 	p.reads = append(p.reads, s)

@@ -45,7 +45,8 @@ func TestMemoryIsLinear(t *testing.T) {
 		small, large := write(10_000), write(100_000)
 		before := allocated(func() { mustRead(t, small) })
 		after := allocated(func() { mustRead(t, large) })
-		if after > 13*before {
+		t.Logf("%s: %.1f", name, float64(after)/float64(before))
+		if after > 12*before {
 			t.Errorf("%s: ten times the model allocates %.1f times the memory", name, float64(after)/float64(before))
 		}
 	}

@@ -17,7 +17,7 @@ type symbol struct {
 	// Values from data and commands are kept by their subscripts, since the index
 	// set may not be known yet.
 	subscripted table
-	given       []given
+	given       [][]given // in blocks, which a long list is not copied out of
 
 	domain   *set   // the index set, or nil until it is needed
 	computed memo   // by place in the domain
@@ -48,10 +48,17 @@ type given struct {
 func (s *symbol) entry(subscripts []member) (*given, bool) {
 	i, added := s.subscripted.add(subscripts)
 	if added {
-		s.given = append(s.given, given{})
+		if i%blockSize == 0 {
+			s.given = append(s.given, make([]given, 0, min(i, blockSize)))
+		}
+		s.given[i/blockSize] = append(s.given[i/blockSize], given{})
 	}
-	return &s.given[i], added
+	return s.givenAt(i), added
 }
+
+const blockSize = 256
+
+func (s *symbol) givenAt(i int) *given { return &s.given[i/blockSize][i%blockSize] }
 
 // formula returns the expression for the members that have no given value.
 func (s *symbol) formula() *node {
@@ -196,7 +203,7 @@ func (e *evaluator) nameOf(el element) string {
 func (e *evaluator) valueOf(el element, subscripts []member, at position) value {
 	s := el.symbol
 	if i := s.subscripted.find(subscripts); i >= 0 {
-		return s.given[i].value
+		return s.givenAt(i).value
 	}
 	switch formula := s.formula(); {
 	case formula == nil && s.kind == varSymbol:
