@@ -14,16 +14,18 @@ func init() { addActiveSet("activeset", lapack.Native{}) }
 func addActiveSet(name string, kernels lapack.Kernels) {
 	who := "QP backend " + name
 	built[name] = Backend{Name: name, Dense: true, New: func() Solver {
-		return activeSet{activeset.New(who, kernels)}
+		return &activeSet{engine: activeset.New(who, kernels)}
 	}}
 }
 
-type activeSet struct{ engine *activeset.Solver }
+type activeSet struct {
+	engine *activeset.Solver
+	data   convex.Problem
+}
 
-func (a activeSet) Solve(ctx context.Context, dst *Solution, p *Problem, warm *Solution) error {
-	data := convex.Problem{
-		Hessian: p.Hessian, Matrix: p.Matrix, Cost: p.Cost,
-		RowLower: p.RowLower, RowUpper: p.RowUpper, Lower: p.Lower, Upper: p.Upper,
-	}
-	return a.engine.Solve(ctx, dst, &data, p.Factor, warm)
+func (a *activeSet) Solve(ctx context.Context, dst *Solution, p *Problem, warm *Solution) error {
+	d := &a.data
+	d.Hessian, d.Matrix, d.Cost = p.Hessian, p.Matrix, p.Cost
+	d.RowLower, d.RowUpper, d.Lower, d.Upper = p.RowLower, p.RowUpper, p.Lower, p.Upper
+	return a.engine.Solve(ctx, dst, d, p.Factor, warm)
 }

@@ -42,7 +42,7 @@ type Solver struct {
 	kernels lapack.Kernels
 
 	ctx    context.Context
-	p      convex.Problem
+	p      *convex.Problem
 	factor []float64 // the Cholesky factor of H, or nil
 	n, m   int
 
@@ -96,7 +96,7 @@ func (s *Solver) Solve(ctx context.Context, dst *convex.Solution, p *convex.Prob
 	if factor != nil && len(factor) != n*n {
 		return fmt.Errorf("the Hessian's factor has %d entries for %d variables, want %d", len(factor), n, n*n)
 	}
-	s.ctx, s.p, s.factor = ctx, *p, factor
+	s.ctx, s.p, s.factor = ctx, p, factor
 	s.allocate(n, m)
 	s.load(warm)
 	s.run(dst)
@@ -156,7 +156,7 @@ func (s *Solver) allocate(n, m int) {
 // load takes in the limits and the first working set: the equalities, and those
 // of warm's constraints whose limits exist.
 func (s *Solver) load(warm *convex.Solution) {
-	n, p := s.n, &s.p
+	n, p := s.n, s.p
 	s.iterations, s.work, s.shift = 0, 0, 0
 	var bounds, rows []convex.Side
 	if warm != nil && len(warm.Bounds) == n {
@@ -175,8 +175,8 @@ func (s *Solver) load(warm *convex.Solution) {
 				s.diagonal[j] = math.Abs(h.Value[last])
 			}
 		}
-		raise(&slope, math.Abs(c))
-		raise(&curvature, s.diagonal[j])
+		slope = larger(slope, math.Abs(c))
+		curvature = larger(curvature, s.diagonal[j])
 	}
 	if s.unit = 1; 0 < slope && slope < curvature {
 		s.unit = slope / curvature

@@ -6,12 +6,17 @@ import (
 	"github.com/fsqp/fsqp/internal/vec"
 )
 
+const shortRow = 8
+
+// isSafe reports whether a sum of squares is clear of overflow and underflow.
+func isSafe(sum float64) bool { return sum > 1e-280 && sum < 1e280 }
+
 // rotation is the plane rotation (x, y) → (cx + sy, cy − sx).
 type rotation struct{ c, s float64 }
 
 // newRotation returns the rotation that takes (x, y) to (r, 0).
 func newRotation(x, y float64) (g rotation, r float64) {
-	if sum := x*x + y*y; sum > 1e-280 && sum < 1e280 {
+	if sum := x*x + y*y; isSafe(sum) {
 		r = math.Sqrt(sum)
 	} else if r = math.Hypot(x, y); r < 1e-300 {
 		return rotation{1, 0}, x
@@ -32,12 +37,15 @@ func (g rotation) applyToColumns(a []float64, stride, x, y, first, end int) {
 // newReflector finds the reflection I − τvvᵀ, with v = (1, u), that takes
 // (head, tail) to (β, 0). It overwrites tail with u.
 func newReflector(head float64, tail []float64) (beta, tau float64) {
-	norm := length(tail)
-	if norm < 1e-300 {
+	var norm float64
+	if sum := vec.Dot(tail, tail); isSafe(sum) && isSafe(sum+head*head) {
+		norm = math.Sqrt(sum + head*head)
+	} else if norm = length(tail); norm < 1e-300 {
 		return head, 0
+	} else {
+		norm = math.Hypot(head, norm)
 	}
-	_, r := newRotation(head, norm)
-	beta = -math.Copysign(r, head)
+	beta = -math.Copysign(norm, head)
 	vec.Scale(1/(head-beta), tail)
 	return beta, (beta - head) / beta
 }
@@ -58,6 +66,16 @@ func mulVec(dst, a []float64, stride int, x []float64) {
 
 // mulTransVec sets dst to Aᵀx.
 func mulTransVec(dst, a []float64, stride int, x []float64) {
+	if len(dst) < shortRow { // sums in registers beat repeated updates of dst
+		for j := range dst {
+			sum := 0.0
+			for i, v := range x {
+				sum += v * a[i*stride+j]
+			}
+			dst[j] = sum
+		}
+		return
+	}
 	clear(dst)
 	for i, v := range x {
 		if v != 0 {
@@ -66,11 +84,12 @@ func mulTransVec(dst, a []float64, stride int, x []float64) {
 	}
 }
 
-// solveLower overwrites x with L⁻¹x.
+// solveLower overwrites x with L⁻¹x. It multiplies by reciprocals, because those
+// divisions need not wait for x.
 func solveLower(l []float64, stride int, x []float64) {
 	for i := range x {
 		row := l[i*stride:]
-		x[i] = (x[i] - vec.Dot(x[:i], row)) / row[i]
+		x[i] = (x[i] - vec.Dot(x[:i], row)) * (1 / row[i])
 	}
 }
 
@@ -78,7 +97,8 @@ func solveLower(l []float64, stride int, x []float64) {
 func solveLowerTrans(l []float64, stride int, x []float64) {
 	for i := len(x) - 1; i >= 0; i-- {
 		row := l[i*stride:]
-		x[i] /= row[i]
-		vec.Axpy(-x[i], row[:i], x)
+		v := x[i] * (1 / row[i])
+		x[i] = v
+		vec.Axpy(-v, row[:i], x)
 	}
 }

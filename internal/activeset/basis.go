@@ -23,6 +23,7 @@ type basis struct {
 
 	y, l, z, c []float64
 	stride     int  // of all four
+	identity   bool // whether Z is still I, so that products with it can be skipped
 	curved     bool // whether C exists and is to be updated
 
 	diagonal      []float64 // |Hⱼⱼ|
@@ -44,6 +45,10 @@ func (s *Solver) project(i int) float64 {
 	if i < s.n {
 		column(inY, s.y[s.place[i]:], s.stride)
 		column(inZ, s.z[s.place[i]:], s.stride)
+		return length(inZ)
+	}
+	if s.identity {
+		s.packRow(inZ, i)
 		return length(inZ)
 	}
 	a := s.packed[:len(s.free)]
@@ -72,7 +77,7 @@ func (s *Solver) add(i int, side convex.Side) {
 		l[k] = s.inZ[last]
 		s.rows = append(s.rows, i)
 	}
-	s.side[i], s.solved = side, false
+	s.side[i], s.solved, s.identity = side, false, false
 	s.toggle(i, side)
 }
 
@@ -103,8 +108,11 @@ func (b *basis) reflectToLast() {
 	beta, tau := newReflector(w[last], w[:last])
 	if tau != 0 {
 		w[last] = 1
-		sum := b.packed[:len(b.free)]
-		mulTransVec(sum, b.z, b.stride, w)
+		sum := w
+		if !b.identity {
+			sum = b.packed[:len(b.free)]
+			mulTransVec(sum, b.z, b.stride, w)
+		}
 		for t, v := range w {
 			if v != 0 {
 				vec.Axpy(-tau*v, sum, b.zRow(t))

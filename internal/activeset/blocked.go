@@ -63,6 +63,7 @@ func (s *Solver) factoriseRows() convex.Status {
 		from := s.panels[panel-1]
 		s.applyPanel(s.z[from*stride:], width-from, s.square, s.y, from, s.panels[panel])
 	}
+	s.identity = false
 	split := len(s.rows) * stride
 	copy(s.y, s.z[:split])
 	copy(s.z, s.z[split:width*stride])

@@ -93,17 +93,19 @@ func (s *Solver) mulHessian(dst, x []float64) {
 		clear(dst)
 		return
 	}
+	dst = dst[:len(x)]
+	index, values, ends, k := h.Index, h.Value[:len(h.Index)], h.Start[1:][:len(x)], 0
 	for i, xi := range x {
-		index, value := h.Row(i)
-		sum := 0.0
-		if isRun(index) {
-			sum = vec.Dot(value, x[index[0]:])
-			vec.Axpy(xi, value, dst[index[0]:])
-		} else {
-			for k, j := range index {
-				sum += value[k] * x[j]
-				dst[j] += value[k] * xi
-			}
+		sum, end := 0.0, ends[i]
+		if end-k >= longRow && isRun(index[k:end]) {
+			sum = vec.Dot(values[k:end], x[index[k]:])
+			vec.Axpy(xi, values[k:end], dst[index[k]:])
+			k = end
+		}
+		for ; k < end; k++ {
+			j, v := index[k], values[k]
+			sum += v * x[j]
+			dst[j] += v * xi
 		}
 		dst[i] = sum // later rows add the upper triangle's share
 	}
@@ -140,7 +142,7 @@ func (s *Solver) packHessian(dst []float64) {
 
 // length returns ‖v‖₂, also where the squares overflow or underflow.
 func length(v []float64) float64 {
-	if sum := vec.Dot(v, v); sum > 1e-280 && sum < 1e280 {
+	if sum := vec.Dot(v, v); isSafe(sum) {
 		return math.Sqrt(sum)
 	}
 	largest, sum := vec.NormInf(v), 0.0

@@ -2,9 +2,9 @@ package activeset
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fsqp/fsqp/internal/convex"
-	"github.com/fsqp/fsqp/internal/vec"
 )
 
 // This file minimises the objective with the working set held as equalities.
@@ -46,15 +46,18 @@ func (s *Solver) correct() {
 	inY, inZ := s.inY[:len(s.rows)], s.inZ[:s.nullity()]
 	if len(inY) > 0 {
 		solveLower(s.l, s.stride, inY)
-		s.move(s.y, inY)
+		s.move(1, s.y, inY)
 	}
 	s.updateGradient()
 	if len(inZ) > 0 {
-		mulVec(inZ, s.z, s.stride, s.pack(s.defect))
+		if defect := s.pack(s.defect); s.identity {
+			inZ = defect
+		} else {
+			mulVec(inZ, s.z, s.stride, defect)
+		}
 		solveLower(s.c, s.stride, inZ)
 		solveLowerTrans(s.c, s.stride, inZ)
-		vec.Scale(-1, inZ)
-		s.move(s.z, inZ)
+		s.move(-1, s.z, inZ)
 		s.updateGradient()
 	}
 	if len(inY) > 0 {
@@ -65,35 +68,50 @@ func (s *Solver) correct() {
 			s.addRow(s.defect, -inY[at], i)
 		}
 	}
-	s.reach, s.slope = 0, 0
+	s.survey()
+}
+
+// survey reads the bounds' multipliers off the defect, and takes the sizes to
+// which the tolerances are relative.
+func (s *Solver) survey() {
+	n := len(s.defect)
+	side, x, gradient, cost, diagonal := s.side[:n], s.x[:n], s.gradient[:n], s.p.Cost[:n], s.diagonal[:n]
+	reach, slope, dualError := 0.0, 0.0, 0.0
 	for j, d := range s.defect {
-		if s.side[j] != convex.Inactive {
+		if side[j] != convex.Inactive {
 			s.trial[j] = d
 			continue
 		}
-		raise(&s.reach, math.Abs(s.x[j]))
-		raise(&s.slope, math.Abs(s.gradient[j])+math.Abs(s.p.Cost[j])+s.diagonal[j]*math.Abs(s.x[j]))
+		size := math.Abs(x[j])
+		reach, dualError = larger(reach, size), larger(dualError, math.Abs(d))
+		slope = larger(slope, math.Abs(gradient[j])+math.Abs(cost[j])+diagonal[j]*size)
 	}
-	if s.reach > s.unit {
-		s.reach = s.unit
-	}
+	s.reach, s.slope, s.dualError = min(reach, s.unit), slope, dualError
 }
 
-// move adds a combination of the rows of Y or Z to x.
-func (s *Solver) move(rows, weights []float64) {
-	step := s.packed[:len(s.free)]
-	mulTransVec(step, rows, s.stride, weights)
+// move adds to x, or subtracts, a combination of the rows of Y or Z.
+func (s *Solver) move(sign float64, rows, weights []float64) {
+	step, x := weights, s.x
+	if !s.identity {
+		step = s.packed[:len(s.free)]
+		mulTransVec(step, rows, s.stride, weights)
+	}
 	for at, j := range s.free {
-		s.x[j] += step[at]
+		x[j] += sign * step[at]
 	}
 }
 
 // updateGradient computes the gradient and the defect at x.
 func (s *Solver) updateGradient() {
-	s.mulHessian(s.gradient, s.x)
+	gradient, defect := s.gradient, s.defect
+	if slices.ContainsFunc(s.x, func(x float64) bool { return x != 0 }) {
+		s.mulHessian(gradient, s.x)
+	} else {
+		clear(gradient)
+	}
 	for j, c := range s.p.Cost {
-		s.gradient[j] += c
-		s.defect[j] = s.gradient[j]
+		g := gradient[j] + c
+		gradient[j], defect[j] = g, g
 	}
 	if s.shift > 0 {
 		for j, x := range s.x {
@@ -124,25 +142,22 @@ func (s *Solver) refine() bool {
 	}
 }
 
-// measure computes the errors in the working set's KKT equations, and leaves the
-// rows' residuals in inY.
+// measure leaves the working rows' residuals in inY, and notes the largest.
 func (s *Solver) measure() {
-	s.primalError, s.dualError = 0, 0
+	s.primalError = 0
 	for at, i := range s.rows {
 		residual, size := s.residual(i, s.limit(i, s.side[i]))
 		s.inY[at] = residual
 		if residual != 0 {
-			raise(&s.primalError, math.Abs(residual)/size)
+			s.primalError = larger(s.primalError, math.Abs(residual)/size)
 		}
-	}
-	for _, j := range s.free {
-		raise(&s.dualError, math.Abs(s.defect[j]))
 	}
 }
 
-// raise sets *bound to v if that is larger.
-func raise(bound *float64, v float64) {
-	if v > *bound {
-		*bound = v
+// larger is max without the cost of its care for NaNs, which it passes over.
+func larger(bound, v float64) float64 {
+	if v > bound {
+		return v
 	}
+	return bound
 }

@@ -56,6 +56,7 @@ func (s *Solver) resetBasis() {
 			s.waiting = append(s.waiting, s.n+i)
 		}
 	}
+	s.identity = true
 	clear(s.z[:len(s.free)*s.stride])
 	for t := range s.free {
 		s.z[t*s.stride+t] = 1

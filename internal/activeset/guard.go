@@ -56,12 +56,12 @@ func (s *Solver) verdict(dst *convex.Solution) convex.Status {
 	for i, side := range s.side {
 		switch {
 		case side != convex.Inactive:
-			raise(&dual, math.Abs(s.dual[i]-s.trial[i])*s.norm[i])
+			dual = larger(dual, math.Abs(s.dual[i]-s.trial[i])*s.norm[i])
 			sum += s.dual[i]
 		case s.implied[i]:
 			excess, side := s.excess(i)
 			_, size := s.residual(i, s.limit(i, side))
-			raise(&primal, excess/size)
+			primal = larger(primal, excess/size)
 		}
 	}
 	for j, x := range s.x {
@@ -76,7 +76,7 @@ func (s *Solver) verdict(dst *convex.Solution) convex.Status {
 	if s.shift == 0 && max(s.slack, primal) <= clean && dual <= clean*s.slope {
 		return convex.Optimal
 	}
-	if s.checker.Residuals(&s.p, dst).Max() <= accuracy {
+	if s.checker.Residuals(s.p, dst).Max() <= accuracy {
 		return convex.Optimal
 	}
 	return convex.Inaccurate

@@ -121,7 +121,7 @@ func (s *Solver) searchAlong(d []float64) (repeats float64, unbounded bool) {
 func (s *Solver) restsOnNoise() bool {
 	gradient := 0.0
 	for _, j := range s.free {
-		raise(&gradient, math.Abs(s.gradient[j])+math.Abs(s.p.Cost[j]))
+		gradient = larger(gradient, math.Abs(s.gradient[j])+math.Abs(s.p.Cost[j]))
 	}
 	return s.factor == nil && gradient < 1e-13*s.slope && s.dualError > accuracy*gradient
 }

@@ -105,8 +105,7 @@ var families = map[string]func(r *rand.Rand) *convex.Problem{
 		for j := range scale {
 			scale[j] = math.Pow10(r.IntN(9) - 4)
 		}
-		scaled := scaleVariables(p, scale)
-		return &scaled
+		return scaleVariables(p, scale)
 	},
 }
 

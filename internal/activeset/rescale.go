@@ -21,7 +21,7 @@ func (s *Solver) retryScaled(dst *convex.Solution) {
 		return
 	}
 	original := s.p
-	s.p, s.factor = scaleVariables(&original, d), nil
+	s.p, s.factor = scaleVariables(original, d), nil
 	if s.p.Check() != nil { // the scaling overflowed
 		return
 	}
@@ -39,8 +39,8 @@ func (s *Solver) retryScaled(dst *convex.Solution) {
 	if second.Status != convex.Optimal {
 		return
 	}
-	residual := s.checker.Residuals(&original, &second).Max()
-	if residual > accuracy && residual >= s.checker.Residuals(&original, dst).Max() {
+	residual := s.checker.Residuals(original, &second).Max()
+	if residual > accuracy && residual >= s.checker.Residuals(original, dst).Max() {
 		return
 	}
 	if dst.Status = convex.Optimal; residual > accuracy {
@@ -74,7 +74,7 @@ func (s *Solver) variableScales() []float64 {
 }
 
 // scaleVariables returns p, which has a Hessian, in the variables u = x/d.
-func scaleVariables(p *convex.Problem, d []float64) convex.Problem {
+func scaleVariables(p *convex.Problem, d []float64) *convex.Problem {
 	scaleColumns := func(a *sparse.Matrix) *sparse.Matrix {
 		scaled := *a
 		scaled.Value = slices.Clone(a.Value)
@@ -96,5 +96,5 @@ func scaleVariables(p *convex.Problem, d []float64) convex.Problem {
 		q.Lower[j] /= scale
 		q.Upper[j] /= scale
 	}
-	return q
+	return &q
 }

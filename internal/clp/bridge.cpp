@@ -59,9 +59,14 @@ private:
 	Watch *watch_;
 };
 
+// Abandon is thrown through a loop of CLP's that has no other way out.
+struct Abandon {};
+
 // Objective ends the QP solver. Its conjugate-gradient loop raises no event and
 // counts no iteration, and can run for ever, but each pass asks for the reduced
 // gradient. A zero gradient ends that loop, and a status the one around it.
+// Some degenerate loops heed neither. The exception that ends those costs one of
+// CLP's work vectors, which is why it comes last.
 //
 // CLP replaces an objective that holds one triangle by a plain copy that holds
 // both, so this one holds both from the start.
@@ -74,6 +79,9 @@ public:
 		watch_->countGradient();
 		if (!watch_->expired()) {
 			return ClpQuadraticObjective::reducedGradient(model, region, feasibleCosts);
+		}
+		if (++overtime_ > 100) {
+			throw Abandon();
 		}
 		std::fill_n(region, model->numberColumns() + model->numberRows(), 0.0);
 		model->setMaximumIterations(0);
@@ -92,6 +100,7 @@ public:
 
 private:
 	Watch *watch_;
+	int overtime_ = 0;
 };
 
 } // namespace
@@ -131,7 +140,11 @@ void quadratic(fsqp_clp &clp, fsqp_clp_run &run) {
 	h.reverseOrdering(); // CLP aborts unless the lower triangle comes by columns
 	ClpQuadraticObjective triangle(run.cost, run.n, h.getVectorStarts(), h.getIndices(), h.getElements());
 	model.setObjectivePointer(new Objective(triangle, &clp.watch));
-	model.primal(1);
+	try {
+		model.primal(1);
+	} catch (const Abandon &) {
+		std::copy_n(model.solutionRegion(), run.n, model.primalColumnSolution());
+	}
 }
 
 fsqp_clp_outcome solve(fsqp_clp &clp, fsqp_clp_run &run) {

@@ -6,7 +6,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-"os"
 
 	"github.com/fsqp/fsqp/internal/convex"
 	"github.com/fsqp/fsqp/internal/kkt"
@@ -27,7 +26,6 @@ var (
 	caution0    = 10.0
 	minZoom     = 1e-6
 	refinements = 6
-	debug       = os.Getenv("D") != ""
 )
 
 // Solver solves LPs and QPs and keeps its model between them. The zero value is
@@ -191,16 +189,10 @@ func (s *Solver) round(ctx context.Context, length, horizon float64) (claim conv
 	f, r := &s.frame, &s.run
 	f.write(r, length, horizon)
 	claim = s.call(ctx)
-	if debug && claim == convex.Failed {
-		fmt.Println("  BROKEN")
-	}
 	if claim == convex.Failed || claim == convex.Stopped {
 		return claim, math.Inf(1)
 	}
 	f.read(&s.last, r)
-	if debug {
-		fmt.Printf("  round %.1e %v it %d %.1e\n", length, claim, r.iterations, s.checker.Residuals(f.p, &s.last))
-	}
 	if residual = s.checker.Residuals(f.p, &s.last).Max(); residual < s.residual {
 		copySolution(&s.best, &s.last)
 		s.residual = residual

@@ -2,7 +2,6 @@ package interior
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/fsqp/fsqp/internal/convex"
@@ -24,9 +23,10 @@ const (
 
 // effort limits a run of active-set steps.
 type effort struct {
-	steps    int
-	setbacks int  // steps that may make no fewer changes than an earlier one
-	proximal bool // whether to expect a degenerate working set
+	steps     int
+	setbacks  int  // steps that may make no fewer changes than an earlier one
+	polishing bool // whether the start is an interior solution
+	proximal  bool // whether to expect a degenerate working set
 }
 
 // tryWorkingSet takes active-set steps from the warm start, or from the equalities.
@@ -64,21 +64,26 @@ func (s *Solver) activeSetSteps(ctx context.Context, e effort) (convex.Status, e
 			return convex.Infeasible, nil
 		}
 		changes := s.updateWorkingSet()
-		if Debug {
-			fmt.Println("  as", e.proximal, consistent, "changes", changes)
-		}
 		if changes >= fewest {
 			e.setbacks--
 		}
-		switch {
-		case changes == 0 && s.offer(pt, true) <= optimalResidual && (consistent || !e.proximal):
+		if changes > 0 {
+			if fewest = min(fewest, changes); e.setbacks < 0 || !consistent && (!e.proximal || changes > 10) {
+				break
+			}
+			continue
+		}
+		switch r := s.offer(pt, true); {
+		case r.Max() <= optimalResidual && (consistent || !e.proximal):
 			return convex.Optimal, nil
-		case changes == 0 && e.proximal: // the rows may be too ill-conditioned for proximal passes
+		case e.proximal: // the rows may be too ill-conditioned for proximal passes
 			e.proximal = false
-		case changes == 0, e.setbacks < 0, !consistent && (!e.proximal || changes > 10):
-			return undecided, nil
+		case r.Primal <= inaccurateResidual/10 && max(r.Dual, r.Complementarity-r.Primal) <= optimalResidual && !e.polishing:
+			// Dependent rows disagree by a trace, as rounding leaves them near the end of
+			// an SQP solve. No other working set would do better.
+			return convex.Inaccurate, nil
 		default:
-			fewest = min(fewest, changes)
+			return undecided, nil
 		}
 	}
 	return undecided, nil

@@ -252,9 +252,9 @@ func (s *Solver) backsolve(tolerance float64) (residual float64) {
 }
 
 // offer makes an answer of the point, keeps it if it is the best so far or good
-// enough and preferred, and returns its residual. An answer lies within the bounds,
+// enough and preferred, and returns its residuals. An answer lies within the bounds,
 // and has multipliers only in its working set and only of the right sign.
-func (s *Solver) offer(pt *point, preferred bool) float64 {
+func (s *Solver) offer(pt *point, preferred bool) convex.Residuals {
 	n := s.n
 	for j, side := range pt.side[:n] {
 		pt.v[j] = s.clip(j, pt.v[j])
@@ -267,15 +267,15 @@ func (s *Solver) offer(pt *point, preferred bool) float64 {
 	copy(pt.w, pt.defect)
 	s.signMultipliers(pt, 0, n)
 	answer := convex.Solution{X: pt.v[:n], Y: pt.w[n:], Z: pt.w[:n]}
-	residual := s.checker.Residuals(&s.p, &answer).Max()
+	r := s.checker.Residuals(&s.p, &answer)
 	if s.runsAway(pt) {
-		return inf
+		r.Dual = inf
 	}
-	if residual < s.residual || preferred && residual <= optimalResidual {
-		s.residual = residual
+	if r.Max() < s.residual || preferred && r.Max() <= optimalResidual {
+		s.residual = r.Max()
 		s.record(pt)
 	}
-	return residual
+	return r
 }
 
 // signMultipliers zeroes the multipliers that the working set does not allow.
@@ -290,26 +290,26 @@ func (s *Solver) signMultipliers(pt *point, from, to int) {
 // runsAway reports a point so far out along a ray, or with multipliers so large,
 // that the cost is lost in rounding. Its relative residuals mean nothing.
 func (s *Solver) runsAway(pt *point) bool {
-	n, defect, reach := s.n, 0.0, 0.0
+	n, defect, slope := s.n, 0.0, vec.NormInf(s.p.Cost)
 	for j, d := range pt.defect {
 		defect = vec.Larger(defect, d-pt.w[j])
 	}
-	if defect <= inaccurateResidual*vec.NormInf(s.p.Cost) {
-		return false
-	}
-	s.gradient(s.work[:n], pt.v[:n])
-	if defect <= inaccurateResidual*vec.NormInf(s.work[:n]) {
+	if defect <= inaccurateResidual*slope || slope == 0 {
 		return false
 	}
 	if s.p.Hessian == nil {
-		return vec.NormInf(s.p.Cost) > 0
+		return true
 	}
+	reach := 0.0 // a size of x that the limits account for
 	for k, side := range pt.side {
 		if side != convex.Inactive && s.norm[k] > 0 {
 			reach = vec.Larger(reach, s.limit(k, side)/s.norm[k])
+		} else if k < n && s.upper[k]-s.lower[k] < inf {
+			reach = max(reach, min(1, math.Abs(pt.v[k])))
 		}
 	}
-	return vec.NormInf(s.p.Cost) > 0 && defect > optimalResidual*reach*vec.NormInf(s.p.Hessian.Value)
+	s.gradient(s.work[:n], pt.v[:n])
+	return defect > max(inaccurateResidual*vec.NormInf(s.work[:n]), optimalResidual*reach*vec.NormInf(s.p.Hessian.Value))
 }
 
 // record copies the point to the caller's solution.

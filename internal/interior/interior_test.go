@@ -155,7 +155,6 @@ func TestDegenerateProblems(t *testing.T) {
 		if seed%2 == 1 {
 			rescale(rng, p)
 		}
-		Debug = os.Getenv("SEED") == itoa(seed) //DBG
 		answer := solve(t, &s, p, nil)
 		if r := p.Residuals(answer).Max(); answer.Status != want || want == convex.Optimal && r > 1e-9 {
 			t.Errorf("seed %d: %v with residual %g, want %v", seed, answer.Status, r, want)

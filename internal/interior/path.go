@@ -2,7 +2,6 @@ package interior
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/fsqp/fsqp/internal/convex"
@@ -94,10 +93,7 @@ func (s *Solver) followPath(ctx context.Context, manner manner) (convex.Status, 
 		progress, residual := max(h.left, mu/h.peak), inf
 		if progress < 1e-6 {
 			s.trial.set(&b.point)
-			residual = s.offer(&s.trial, false)
-		}
-		if Debug {
-			fmt.Printf("mu %.1e left %.1e a %.3f %.3f sig %.1e %v res %.1e |x| %.1e |w| %.1e\n", b.mu, h.left, b.d.primal, b.d.dual, sigma, settled, residual, vec.NormInf(b.v[:n]), vec.NormInf(b.w))
+			residual = s.offer(&s.trial, false).Max()
 		}
 		if progress < h.nextPolish && (settled || residual < inaccurateResidual && progress < 1e-9 || progress < 1e-13) {
 			h.nextPolish = progress / 100
@@ -225,9 +221,7 @@ func (s *Solver) polish(ctx context.Context) (convex.Status, error) {
 	for k, size := range u.size {
 		u.primal = vec.Larger(u.primal, b.v[k]/size)
 	}
-	status, err := s.activeSetSteps(ctx, effort{steps: 5, proximal: true})
+	status, err := s.activeSetSteps(ctx, effort{steps: 5, polishing: true, proximal: true})
 	u.primal = guess
 	return status, err
 }
-
-var Debug bool
