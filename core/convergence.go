@@ -12,11 +12,9 @@ const huge = 1e20
 // progress watches the iterates for signs that more of them will not help.
 type progress struct {
 	leastError float64 // the error, when it last halved
-	since      int     // the iterations since then
-	idle       int     // of those, the latest run that did not change the merit
+	idle       int     // since then, the latest run of iterations that did not change the merit
 	near       int     // the latest run of iterations at acceptable points
 	passed     int     // the iterations at points that met the tolerances
-	cautious   bool    // whether every step must lower the merit
 	steepest   float64 // the largest ‖∇f‖∞ so far
 	firstValue float64 // f at the start
 
@@ -30,7 +28,7 @@ func (p *progress) reset() { *p = progress{leastError: math.Inf(1)} }
 
 // restart forgets the signs of trouble, after something was done about them.
 func (p *progress) restart() {
-	p.leastError, p.since, p.idle, p.near, p.relaxed, p.crawling = math.Inf(1), 0, 0, 0, 0, false
+	p.leastError, p.idle, p.near, p.relaxed, p.crawling = math.Inf(1), 0, 0, 0, false
 }
 
 // note takes in a new iterate.
@@ -40,7 +38,7 @@ func (p *progress) note(s *Solver) {
 	}
 	p.steepest = max(p.steepest, vec.NormInf(s.at.g))
 	e := s.excess(s.residuals)
-	p.since, p.idle, p.near = p.since+1, p.idle+1, p.near+1
+	p.idle, p.near = p.idle+1, p.near+1
 	if s.arc.gained {
 		p.idle = 0
 	}
@@ -51,17 +49,16 @@ func (p *progress) note(s *Solver) {
 		p.passed++
 	}
 	if e < p.leastError/2 {
-		p.leastError, p.since, p.idle, p.near = e, 0, 0, 0
+		p.leastError, p.idle, p.near = e, 0, 0
 	}
-	p.cautious = p.since > 20 && p.since%20 < 10
 
 	const window = 10
 	if p.relaxed++; !s.step.relaxed {
 		p.relaxed = 0
 	}
 	if p.relaxed%window == 1 {
-		p.crawling = p.relaxed > 1 && s.merit.violation > 0.999*p.checkpoint && s.beta <= 10*p.radius
-		p.checkpoint, p.radius = s.merit.violation, s.beta
+		p.crawling = p.relaxed > 1 && s.merit.violation > 0.999*p.checkpoint && s.region.beta <= 10*p.radius
+		p.checkpoint, p.radius = s.merit.violation, s.region.beta
 	}
 }
 

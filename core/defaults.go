@@ -12,9 +12,9 @@ const (
 	epsilon          = 0x1p-52
 )
 
-// setDefaults fills in the options left zero, for a start at x. Penalty and
-// InitialHessian stay zero where the tuned method takes them from the problem.
-func (o *Options) setDefaults(x []float64, differences bool) error {
+// setDefaults fills in the options left zero. Penalty and InitialHessian stay zero
+// where the tuned method takes them from the problem.
+func (o *Options) setDefaults(differences bool) error {
 	if differences {
 		o.Tolerance = cmp.Or(o.Tolerance, 1e-6)
 	}
@@ -26,15 +26,14 @@ func (o *Options) setDefaults(x []float64, differences bool) error {
 	o.Tau = cmp.Or(o.Tau, 2.5)
 	o.StepTolerance = cmp.Or(o.StepTolerance, 1e-8)
 	o.Memory = cmp.Or(o.Memory, 6)
+	o.Beta = cmp.Or(o.Beta, max(10, o.Sigma))
 	if o.Method == Paper {
 		o.Alpha = cmp.Or(o.Alpha, 0.25)
 		o.Penalty = cmp.Or(o.Penalty, 100)
-		o.Beta = cmp.Or(o.Beta, max(10, o.Sigma))
 		o.Sigma = cmp.Or(o.Sigma, o.Beta)
 		o.InitialHessian = cmp.Or(o.InitialHessian, 1)
 	} else {
 		o.Alpha = cmp.Or(o.Alpha, 1e-4)
-		o.Beta = cmp.Or(o.Beta, max(10*length(x), o.Sigma))
 		o.Sigma = cmp.Or(o.Sigma, 0.9*o.Beta)
 	}
 	if o.Sigma > o.Beta {

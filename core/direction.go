@@ -20,6 +20,7 @@ type step struct {
 
 	psi       float64   // ψ⁰
 	relaxed   bool      // whether ψ⁰ is more than rounding error
+	priced    bool      // whether the QP had violations in its objective
 	rows      []float64 // c + Jd0
 	slope     float64   // ∇fᵀd0
 	curvature float64   // d0ᵀBd0
@@ -43,20 +44,24 @@ func resetSolution(s *convex.Solution, n, m int) {
 // LP only after a QP that was inconsistent.
 func (s *Solver) findDirection() event {
 	d := &s.step
-	s.linearise(1, s.y)
-	lpFirst := s.paper || d.relaxed
-	d.psi, d.relaxed = 0, false
-	if (!lpFirst || s.merit.violation == 0) && s.solveQP(s.merit.violation == 0) {
-		return moved
+	feasible, lpFirst := s.merit.violation == 0, s.paper || d.relaxed
+	d.psi, d.relaxed, d.priced = 0, false, false
+	if feasible || !lpFirst {
+		if s.linearise(1, s.y); s.solveQP(feasible) {
+			return moved
+		}
 	}
-	if s.merit.violation == 0 || s.interrupted() || !s.solveLP() {
+	if feasible || s.interrupted() || !s.solveLP() {
 		return stuck
 	}
 	if !s.paper && s.hopeless() {
 		return blocked
 	}
-	s.relax()
-	if s.solveQP(true) {
+	if d.relaxed && !s.merit.maxNorm && s.solvePriced() {
+		return moved
+	}
+	s.linearise(1, s.y)
+	if s.relax(); s.solveQP(true) {
 		return moved
 	}
 	if s.paper || s.interrupted() {
@@ -75,19 +80,12 @@ func (s *Solver) findDirection() event {
 func (s *Solver) linearise(weight float64, y []float64) {
 	qp := &s.step.qp
 	qp.Cost, qp.Matrix, qp.Hessian = s.at.g, &s.at.jacobian, nil
-	s.box(qp.Lower, qp.Upper, s.beta)
+	s.box(qp.Lower, qp.Upper, s.region.beta)
 	for i, c := range s.at.c {
 		qp.RowLower[i], qp.RowUpper[i] = s.fn.rowLower[i]-c, s.fn.rowUpper[i]-c
 	}
 	if s.exact != nil {
 		qp.Hessian = s.exactHessian(weight, y)
-	}
-}
-
-// box sets the limits of a step that keeps the bounds and has ‖d‖∞ <= radius.
-func (s *Solver) box(lower, upper []float64, radius float64) {
-	for j, x := range s.at.x {
-		lower[j], upper[j] = clamp(s.fn.lower[j]-x, -radius, 0), clamp(s.fn.upper[j]-x, 0, radius)
 	}
 }
 
@@ -122,7 +120,7 @@ func (s *Solver) solveQP(consistent bool) bool {
 		switch side := d.Bounds[j]; {
 		case d.qp.Lower[j] == d.qp.Upper[j]:
 			d.Bounds[j] = convex.AtLower
-		case side == convex.AtLower && s.fn.lower[j]-x < -s.beta, side == convex.AtUpper && s.fn.upper[j]-x > s.beta:
+		case side == convex.AtLower && s.fn.lower[j]-x < d.qp.Lower[j], side == convex.AtUpper && s.fn.upper[j]-x > d.qp.Upper[j]:
 			d.Bounds[j] = convex.Inactive
 		}
 	}
@@ -137,14 +135,24 @@ func (s *Solver) solveQP(consistent bool) bool {
 }
 
 // hint tells the Hessian model how much curvature a flat direction needs: enough
-// to keep the QP well posed, and so little that the step still reaches β.
+// to keep the QP well posed, and so little that the step still reaches β. It needs
+// more while the multipliers are a guess and after a step that was cut.
 func (s *Solver) hint() hessian.Hint {
-	g := vec.NormInf(s.at.g)
+	g := vec.NormInf(s.step.qp.Cost)
 	if g == 0 {
 		g = 1
 	}
-	along := max(1e-6*min(g, s.residuals.KKT()*max(1, g)), 1e-11*g)
-	return hessian.Hint{Held: &s.step.Solution, Along: along / s.beta, Across: 1e-5 * g / s.beta, Radius: s.beta}
+	r := g
+	if !s.step.priced {
+		r = min(g, s.residuals.KKT()*max(1, g))
+	}
+	share := 1e-6
+	if s.iterations == 0 && s.fn.m > 0 || s.iterations > 0 && s.arc.lambda < 1 {
+		share = 1
+	}
+	along := max(share*r, 1e-11*g)
+	radius := s.region.beta * vec.NormInf(s.region.unit)
+	return hessian.Hint{Held: &s.step.Solution, Along: along / radius, Across: 1e-5 * g / radius, Radius: radius}
 }
 
 // assess computes what the linearised problem predicts for d0.
@@ -156,23 +164,15 @@ func (s *Solver) assess(curvature float64) {
 	d.slope, d.curvature, d.gain = vec.Dot(s.at.g, d.X), curvature, s.merit.violation-left
 }
 
-// updateMultipliers takes the QP's multipliers. Those of a relaxed QP belong to
-// other constraints, so the tuned method then keeps the old ones.
+// updateMultipliers takes the QP's multipliers. The tuned method moves towards them
+// by λ, and not at all after a relaxed QP, whose multipliers belong to other rows.
 func (s *Solver) updateMultipliers() {
 	if s.paper || !s.step.relaxed {
-		copy(s.y, s.step.Y)
-	}
-}
-
-// updateRadius lets the tuned method's β grow after a full step and shrink after a
-// cut one.
-func (s *Solver) updateRadius() {
-	size := vec.NormInf(s.step.X)
-	switch lambda := s.arc.lambda; {
-	case s.paper:
-	case lambda == 1:
-		s.beta = max(s.beta, 4*size)
-	default:
-		s.beta = clamp(4*lambda*size, min(s.beta, size)/10, s.beta)
+		t := 1.0
+		if !s.paper {
+			t = s.arc.lambda
+		}
+		vec.Scale(1-t, s.y)
+		vec.Axpy(t, s.step.Y, s.y)
 	}
 }

@@ -47,7 +47,7 @@ func (s *Solver) iterate() event {
 		return stuck
 	}
 	s.updateMultipliers()
-	s.updateRadius()
+	s.updateRegion()
 	// Step 6: the next B.
 	s.updateHessian()
 	s.advance()
@@ -64,6 +64,7 @@ func (s *Solver) advance() {
 // arrive takes stock of a new iterate, and shows it to the callback.
 func (s *Solver) arrive() {
 	s.updateWeights()
+	s.updateUnits()
 	s.measure()
 	s.progress.note(s)
 	if s.opts.Callback != nil {

@@ -18,15 +18,13 @@ type merit struct {
 	steepest  []float64 // the largest ‖∇cᵢ‖∞ so far
 	violation float64   // F at the iterate
 	ceiling   float64   // the most that one weighted violation may be at a trial point
+	funnel    float64   // the most that one may be where a fall in f excuses a rise in Fc
 	reversals int       // how often c has had to rise after a fall
 	fell      bool
-
-	recent [4]struct{ f, violation float64 } // the last few iterates, in no order
-	count  int                               // how many there were since F was last redefined
 }
 
 func (m *merit) reset(s *Solver) {
-	*m = merit{penalty: s.opts.Penalty, maxNorm: s.paper,
+	*m = merit{penalty: s.opts.Penalty, maxNorm: s.paper, funnel: 0.1,
 		weight: vec.Resize(m.weight, s.fn.m), steepest: vec.Zeros(m.steepest, s.fn.m)}
 	vec.Fill(m.weight, 1)
 	if !s.paper {
@@ -64,19 +62,15 @@ func (m *merit) dualNorm(y []float64) float64 {
 // updateWeights brings the merit function up to date at a new iterate.
 func (s *Solver) updateWeights() {
 	m := &s.merit
-	if !m.maxNorm && !s.step.relaxed && s.scaleRows(false) || s.step.relaxed {
-		m.count = 0
-	}
+	rescaled := !m.maxNorm && !s.step.relaxed && s.scaleRows(false)
 	var largest float64
 	m.violation, largest = s.violationOf(s.at.c)
 	if size := length(s.at.x); s.iterations == 0 || largest <= 1e-3*size {
-		m.ceiling = max(m.ceiling, 10*size)
+		m.ceiling = max(m.ceiling, 2*size)
 	}
-	if m.count == 0 {
+	if rescaled || s.step.relaxed || m.ceiling < largest || s.iterations == 0 {
 		m.ceiling = max(m.ceiling, 2*largest)
 	}
-	m.recent[m.count%len(m.recent)].f, m.recent[m.count%len(m.recent)].violation = s.at.f, m.violation
-	m.count++
 }
 
 // scaleRows lets each weight follow 1/‖∇cᵢ‖∞, and reports whether any changed. A
@@ -116,7 +110,7 @@ func (s *Solver) updatePenalty() {
 	}
 	need := max(m.floor, 1e-8*vec.NormInf(s.at.g))
 	if !d.relaxed {
-		need = max(need, 1.2*m.dualNorm(d.Y))
+		need = max(need, 2*m.dualNorm(d.Y))
 	}
 	if d.gain > s.violationNoise() {
 		need = max(need, (d.slope+d.curvature/2)/(0.7*d.gain))
@@ -144,17 +138,4 @@ func (s *Solver) violationNoise() float64 {
 		}
 	}
 	return 2 * epsilon * rows * vec.NormInf(s.at.x)
-}
-
-// reference returns the merit that a trial point must improve on. The tuned method
-// takes the worst of the last few iterates, which lets a step follow a curved valley.
-func (s *Solver) reference() float64 {
-	m := &s.merit
-	worst := s.at.f + m.penalty*m.violation
-	if !s.paper && !s.progress.cautious {
-		for _, r := range m.recent[:min(m.count, len(m.recent))] {
-			worst = max(worst, r.f+m.penalty*r.violation)
-		}
-	}
-	return worst
 }

@@ -49,8 +49,8 @@ type Options struct {
 	// Penalty is c0, the first penalty parameter. The default is 100 for Paper;
 	// the tuned method takes it from the first multipliers.
 	Penalty float64
-	// Beta is β, the bound on ‖d0‖∞. The default is 10 for Paper. In the tuned
-	// method it is only the first bound, by default 10·max(1, ‖x0‖∞).
+	// Beta is β, the bound on ‖d0‖∞. The default is 10. In the tuned method it
+	// is only the first bound, and relative: |d0[j]| <= β·max(1, |x[j]|).
 	Beta float64
 	// Sigma is σ <= β, the bound on ‖d‖∞ in the LP. The default is β for Paper
 	// and 0.9β for Tuned, which keeps the ratio as β changes.

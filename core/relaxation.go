@@ -6,6 +6,7 @@ import (
 	"github.com/fsqp/fsqp/internal/convex"
 	"github.com/fsqp/fsqp/internal/vec"
 	"github.com/fsqp/fsqp/lpbackend"
+	"github.com/fsqp/fsqp/qpbackend"
 	"github.com/fsqp/fsqp/sparse"
 )
 
@@ -18,6 +19,8 @@ type relaxation struct {
 	answer *convex.Solution
 	d      []float64 // the LP's step
 	sigma  float64
+
+	y, cost []float64 // the multipliers and the cost of the priced QP
 }
 
 // solveLP is Step 1. It reports whether the backend gave an answer.
@@ -52,7 +55,7 @@ func (s *Solver) solveLP() bool {
 func (s *Solver) poseLP() {
 	r, n, inf := &s.step.relaxation, s.fn.n, math.Inf(1)
 	lp, a := &r.lp, &r.matrix
-	r.sigma = s.beta * s.opts.Sigma / s.opts.Beta
+	r.sigma = s.region.beta * s.opts.Sigma / s.opts.Beta
 	lp.Cost, lp.Lower, lp.Upper = vec.Zeros(lp.Cost, n), vec.Resize(lp.Lower, n), vec.Resize(lp.Upper, n)
 	s.box(lp.Lower, lp.Upper, r.sigma)
 	lp.RowLower, lp.RowUpper, r.source = lp.RowLower[:0], lp.RowUpper[:0], r.source[:0]
@@ -111,11 +114,61 @@ func (s *Solver) relax() {
 		vec.Scale(0.99, d.rows)
 	}
 	for i, v := range d.rows {
-		if qp.RowLower[i] == qp.RowUpper[i] {
-			qp.RowLower[i], qp.RowUpper[i] = v, v
-		} else {
-			qp.RowLower[i], qp.RowUpper[i] = min(qp.RowLower[i], v), max(qp.RowUpper[i], v)
+		widen(qp, i, v)
+	}
+}
+
+// solvePriced is the tuned method's first choice for an inconsistent QP. The rows
+// that the LP's step meets stay as they are. Each of the others is held on its
+// violated side and priced in the objective, as in the merit function, and the
+// Hessian is the merit function's too. The step can then follow the curvature of
+// the violation, which the LP cannot see. It reports whether that step lowers F.
+func (s *Solver) solvePriced() bool {
+	d, r, m := &s.step, &s.step.relaxation, &s.merit
+	m.penalty = max(m.penalty, 10*vec.NormInf(s.at.g))
+	if m.penalty == 0 {
+		m.penalty = 1
+	}
+	r.y, r.cost = vec.Zeros(r.y, s.fn.m), vec.Resize(r.cost, s.fn.n)
+	for k, i := range r.source {
+		r.y[i] = m.penalty * m.weight[i] * r.answer.Y[k]
+	}
+	s.linearise(1, r.y)
+
+	qp, price := &d.qp, s.arc.rowWork
+	s.at.jacobian.MulVec(d.rows, r.d)
+	for i, v := range d.rows {
+		lower, upper, tiny := qp.RowLower[i], qp.RowUpper[i], 1e-9*m.violation/m.weight[i]
+		switch price[i] = 0; {
+		case v < lower-tiny:
+			price[i], qp.RowLower[i], qp.RowUpper[i], d.Rows[i] = -m.penalty*m.weight[i], math.Inf(-1), lower, convex.Inactive
+		case v > upper+tiny:
+			price[i], qp.RowLower[i], qp.RowUpper[i], d.Rows[i] = m.penalty*m.weight[i], upper, math.Inf(1), convex.Inactive
+		default:
+			widen(qp, i, v)
 		}
+	}
+	s.at.jacobian.MulTransVec(r.cost, price)
+	vec.Axpy(1, s.at.g, r.cost)
+	qp.Cost, d.priced = r.cost, true
+	if d.priced = s.solveQP(true); !d.priced {
+		return false
+	}
+	// A step that does much less than the LP's for its length is held back by the objective.
+	promised := (m.violation - d.psi) * min(1, s.region.size(d.X)/r.sigma)
+	if d.gain < 0.1*promised || d.gain < 1e-4*(m.violation-d.psi) {
+		m.penalty = min(10*m.penalty, max(m.penalty, 1e12*vec.NormInf(s.at.g)))
+		d.priced = d.gain > 1e-3*promised && d.gain > 1e-8*(m.violation-d.psi)
+	}
+	return d.priced
+}
+
+// widen moves the limits of row i so that it allows the value v. An equality stays one.
+func widen(qp *qpbackend.Problem, i int, v float64) {
+	if qp.RowLower[i] == qp.RowUpper[i] {
+		qp.RowLower[i], qp.RowUpper[i] = v, v
+	} else {
+		qp.RowLower[i], qp.RowUpper[i] = min(qp.RowLower[i], v), max(qp.RowUpper[i], v)
 	}
 }
 

@@ -15,6 +15,7 @@ type record struct {
 	valid      bool
 	x, c, y, z []float64
 	f, slope   float64 // f and ‖∇f‖∞
+	worth      float64
 	residuals  Residuals
 }
 
@@ -22,11 +23,22 @@ type record struct {
 func (b *record) keep(s *Solver) {
 	b.x, b.c = append(b.x[:0], s.at.x...), append(b.c[:0], s.at.c...)
 	b.y, b.z = append(b.y[:0], s.y...), append(b.z[:0], s.z...)
+	b.worth = s.worth()
 	b.valid, b.f, b.slope, b.residuals = true, s.at.f, vec.NormInf(s.at.g), s.residuals
 }
 
 func (s *Solver) nearlyFeasible(r Residuals) bool {
 	return r.Violation <= s.opts.AcceptableFactor*s.opts.FeasibilityTolerance
+}
+
+// worth returns f at the iterate, and ten times what its violations may have
+// gained by the multipliers' estimate.
+func (s *Solver) worth() float64 {
+	worth := s.at.f
+	for i, c := range s.at.c {
+		worth += 10 * math.Abs(s.y[i]*(c-clamp(c, s.fn.rowLower[i], s.fn.rowUpper[i])))
+	}
+	return worth
 }
 
 // keepIfBest ranks points by violation until they are nearly feasible, then by
@@ -39,8 +51,8 @@ func (s *Solver) keepIfBest() {
 		better = true
 	case !s.nearlyFeasible(s.residuals) || !s.nearlyFeasible(b.residuals):
 		better = s.residuals.Violation <= b.residuals.Violation
-	case math.Abs(s.at.f-b.f) > 1e-6*max(math.Abs(b.f), min(1, s.progress.steepest)):
-		better = s.at.f < b.f
+	case math.Abs(s.worth()-b.worth) > 1e-6*max(math.Abs(b.f), min(1, s.progress.steepest)):
+		better = s.worth() < b.worth
 	default:
 		better = s.excess(s.residuals) <= s.excess(b.residuals)
 	}

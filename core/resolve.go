@@ -19,12 +19,13 @@ type escapes struct {
 	stalls   int // how often the iterates have stalled
 	saddles  int
 	restarts int
+	saddle   float64 // f at the last KKT point
 
 	fit  projection
 	held convex.Solution
 }
 
-func (e *escapes) reset() { *e = escapes{fit: e.fit, held: e.held} }
+func (e *escapes) reset() { *e = escapes{saddle: math.Inf(1), fit: e.fit, held: e.held} }
 
 // resolve deals with an iteration that took no step. It returns the verdict, or
 // zero if it has changed something so that the method can go on.
@@ -98,6 +99,11 @@ func (s *Solver) paperVerdict(e event) Status {
 
 // resolveStationary accepts a KKT point unless it is a saddle.
 func (s *Solver) resolveStationary() Status {
+	e := &s.escapes
+	if e.saddles > 0 && s.at.f > e.saddle-1e-5*math.Abs(e.saddle) && s.excess(s.best.residuals) <= 1 {
+		return Optimal // leaving the last one led nowhere
+	}
+	e.saddle = s.at.f
 	switch s.leaveSaddle() {
 	case moved:
 		return 0
@@ -121,17 +127,16 @@ func (s *Solver) retry() bool {
 		}
 	}
 	s.progress.restart()
-	s.merit.count = 0
 	if s.quasi != nil && e.freshAt != s.iterations {
 		s.resetHessian()
 		return true
 	}
 	e.retries++
-	if size := vec.NormInf(s.step.X); size > 0 {
-		s.beta = min(s.beta, size)
+	if size := s.region.size(s.step.X); size > 0 {
+		s.region.beta = min(s.region.beta, size)
 	}
-	s.beta /= 100
-	return e.retries <= 4 && s.beta > epsilon*vec.NormInf(s.at.x)
+	s.region.beta /= 100
+	return e.retries <= 4 && s.region.beta > epsilon
 }
 
 // refit looks for better multipliers than the QP's.
@@ -170,8 +175,8 @@ func (s *Solver) useMaxNorm() {
 	for i, c := range s.at.c {
 		m.weight[i] = 1 / max(1, math.Abs(clamp(c, s.fn.rowLower[i], s.fn.rowUpper[i])))
 	}
-	m.maxNorm, m.count = true, 0
-	s.beta = max(s.beta, length(s.at.x)/10)
+	m.maxNorm = true
+	s.region.beta = max(s.region.beta, 0.1)
 	s.progress.restart()
 	s.updateWeights()
 }
@@ -198,7 +203,7 @@ func (s *Solver) restart() bool {
 		s.arc.reset(s.fn.n, s.fn.m)
 		s.merit.reset(s)
 		s.merit.floor = math.Pow(10, float64(1+e.restarts)) * s.progress.steepest
-		s.beta = length(s.at.x)
+		s.region.reset(1, s.fn.n)
 		clear(s.y)
 		s.progress.restart()
 		s.resetHessian()

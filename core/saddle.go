@@ -131,7 +131,7 @@ func (s *Solver) searchCurvature(weight float64) event {
 			_, violation := s.trialMerit()
 			if value := weight*s.trial.f + c*violation; value < merit+promise/10 && s.differentiate() {
 				s.escapes.saddles++
-				s.merit.count, s.beta = 0, max(s.beta, vec.NormInf(d.X))
+				s.region.beta = max(s.region.beta, s.region.size(d.X))
 				s.progress.restart()
 				s.advance()
 				return moved

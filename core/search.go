@@ -9,9 +9,11 @@ import (
 
 // arc is the state of the search along x + λd0 + λ²d1.
 type arc struct {
-	d1     []float64
-	lambda float64
-	gained bool // whether the last step lowered the merit by more than rounding could
+	d1          []float64
+	lambda      float64
+	corrections int     // made in this search
+	excess      float64 // of F over its prediction, at the last correction for this λ
+	gained      bool    // whether the last step lowered the merit by more than rounding could
 
 	held          convex.Solution // the rows and bounds that the correction keeps
 	work, rowWork []float64
@@ -26,21 +28,21 @@ func (a *arc) reset(n, m int) {
 // searchArc is Steps 4 and 5. It leaves the accepted point, with its derivatives,
 // in s.trial, and reports whether there is one.
 //
-// The paper corrects every step. The tuned method corrects only a full step that
-// was refused.
+// The paper corrects every step. The tuned method corrects only a step that was
+// refused.
 func (s *Solver) searchArc() bool {
 	a, d, c := &s.arc, &s.step, s.merit.penalty
-	merit, reference := s.at.f+c*s.merit.violation, s.reference()
+	merit := s.at.f + c*s.merit.violation
 	slope, noise := d.slope-c*d.gain, s.meritNoise()
-	mayCorrect := s.fn.m > 0 && !s.opts.NoCorrection
 	clear(a.d1)
-	if a.lambda = 1; s.paper && mayCorrect {
+	a.lambda, a.corrections, a.excess = 1, 0, math.Inf(1)
+	if s.paper && !s.opts.NoCorrection {
 		s.correctInAdvance()
-		mayCorrect = false
 	}
-	for cuts := 0; cuts < s.maxCuts() && s.place(); cuts++ {
+	for trials := 0; trials < s.maxCuts() && s.place(); trials++ {
 		value, violation := s.trialMerit()
-		if value <= reference+s.opts.Alpha*a.lambda*min(0, slope)+noise || s.belowNoise(value) {
+		goal := merit + s.opts.Alpha*a.lambda*min(0, slope) + noise
+		if value <= goal || s.belowNoise(value) || s.excused(value) {
 			if s.differentiate() {
 				a.gained = math.Abs(value-merit) > 10*noise
 				return true
@@ -50,14 +52,29 @@ func (s *Solver) searchArc() bool {
 		if s.interrupted() {
 			break
 		}
-		if mayCorrect && a.lambda == 1 && violation > s.merit.violation-d.gain+s.violationNoise() {
-			if mayCorrect = false; s.correct() {
-				continue
-			}
+		if s.worthCorrecting(value, violation, goal) && s.correct() {
+			continue
 		}
 		a.lambda *= s.cut(value-merit, a.lambda*slope)
+		a.excess = math.Inf(1)
 	}
 	return false
+}
+
+// excused reports whether the tuned method takes a trial point although its merit
+// is too high, as a filter would: f has fallen as predicted, and the violation is
+// small. The bound on that violation shrinks with each use, so the merit rules in
+// the end.
+func (s *Solver) excused(value float64) bool {
+	m, d := &s.merit, &s.step
+	if s.paper || d.relaxed || !(value <= math.MaxFloat64) || d.slope >= 0 || s.trial.f > s.at.f+0.1*s.arc.lambda*d.slope {
+		return false
+	}
+	if _, largest := s.violationOf(s.trial.c); largest > m.funnel {
+		return false
+	}
+	m.funnel *= 0.8
+	return true
 }
 
 // maxCuts limits the trial points of one search. The tuned method soon prefers a
@@ -66,7 +83,7 @@ func (s *Solver) maxCuts() int {
 	if s.paper {
 		return 200
 	}
-	return 12
+	return 15
 }
 
 // cut returns the factor for λ after the merit changed by rise, where its slope
@@ -169,5 +186,5 @@ func (s *Solver) differentiate() bool {
 		return false
 	}
 	after, _ := s.violationOf(s.trial.c)
-	return s.trial.f+s.merit.penalty*after <= max(before, s.reference())
+	return s.trial.f+s.merit.penalty*after <= max(before, s.at.f+s.merit.penalty*s.merit.violation)
 }

@@ -42,10 +42,11 @@ func (s *Solver) setUp(p *Problem) error {
 	s.fn.clip(s.at.x)
 	vec.Scale(s.fn.sense, s.y)
 
-	if err := s.opts.setDefaults(s.at.x, s.fn.useDifferences(s.opts.Workers)); err != nil {
+	if err := s.opts.setDefaults(s.fn.useDifferences(s.opts.Workers)); err != nil {
 		return err
 	}
-	s.err, s.iterations, s.beta = nil, 0, s.opts.Beta
+	s.err, s.iterations = nil, 0
+	s.region.reset(s.opts.Beta, s.fn.n)
 	s.step.reset(s.fn.n, s.fn.m)
 	s.arc.reset(s.fn.n, s.fn.m)
 	s.progress.reset()

@@ -30,21 +30,22 @@ func Solve(ctx context.Context, p *Problem, opts *Options) (*Result, error) {
 // memory. It keeps a backend's Solver for as long as the backend's name stays the
 // same. The zero value is ready for use. It is not safe for concurrent use.
 type Solver struct {
-	ctx   context.Context
-	opts  Options // with the defaults filled in
-	paper bool
-	fn    functions
-	clock clock
-	err   error // the first failure of the machinery
+	ctx    context.Context
+	opts   Options // with the defaults filled in
+	paper  bool
+	fn     functions
+	clock  clock
+	labels *labeller
+	err    error // the first failure of the machinery
 
 	at, trial  *point
 	points     [2]point
 	y, z       []float64 // the multipliers of the rows, and ∇f − Jᵀy
 	residuals  Residuals // of at and y
 	iterations int
-	beta       float64
 
 	step     step
+	region   region
 	merit    merit
 	arc      arc
 	progress progress
@@ -82,7 +83,8 @@ func (s *Solver) Solve(ctx context.Context, p *Problem, opts *Options) (*Result,
 		s.ctx = limited
 	}
 	if s.opts.ProfileLabels {
-		s.clock.labels = ctx
+		s.labels = s.labels.forCaller(ctx)
+		s.clock.labels = s.labels
 		s.clock.leave()
 		defer pprof.SetGoroutineLabels(ctx)
 	}

@@ -202,8 +202,8 @@ func (e *Dense) Descent(ctx context.Context, v []float64, qp *qpbackend.Problem,
 		// many alike parts would otherwise leave its saddle one part at a time.
 		for k, value := range e.eigen.values {
 			for c, j := range free {
-				if value < -noise {
-					v[j] -= value * e.eigen.vectors[k*len(free)+c]
+				if value < -1e-9*vec.NormInf(e.eigen.values) {
+					v[j] -= value * e.eigen.scale[c] * e.eigen.vectors[k*len(free)+c]
 				}
 			}
 		}

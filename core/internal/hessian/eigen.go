@@ -11,6 +11,7 @@ import (
 type eigen struct {
 	values  []float64
 	vectors []float64 // row k belongs to values[k]
+	scale   []float64 // D, where the matrix decomposed is DAD
 	a       []float64 // the matrix, then the reflectors
 	off, w  []float64
 }
@@ -27,11 +28,31 @@ func (e *eigen) decompose(a []float64, n int, index []int) {
 	}
 	e.values, e.off, e.w = vec.Resize(e.values, k), vec.Zeros(e.off, k), vec.Resize(e.w, k)
 	e.vectors = vec.Zeros(e.vectors, k*k)
+	e.equilibrate(k)
 	scale := max(vec.NormInf(e.a), 1e-300) // squares of the entries must not overflow
 	vec.Scale(1/scale, e.a)
 	e.tridiagonalise(k)
 	e.diagonalise(k)
 	vec.Scale(scale, e.values)
+}
+
+// equilibrate scales a by Ruiz's method, so that the largest entry of each row is
+// near 1 and the eigenvalues depend little on the units of the variables.
+func (e *eigen) equilibrate(n int) {
+	e.scale = vec.Resize(e.scale, n)
+	vec.Fill(e.scale, 1)
+	for range 2 {
+		least := max(1e-30*vec.NormInf(e.a), 1e-300)
+		for i := range n {
+			e.w[i] = 1 / math.Sqrt(max(least, vec.NormInf(e.a[i*n:(i+1)*n])))
+			e.scale[i] *= e.w[i]
+		}
+		for i, wi := range e.w {
+			for j, wj := range e.w {
+				e.a[i*n+j] *= wi * wj
+			}
+		}
+	}
 }
 
 // tridiagonalise reduces a by reflections I − vvᵀ to the diagonal in values and

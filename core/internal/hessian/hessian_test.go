@@ -18,7 +18,9 @@ import (
 	"github.com/fsqp/fsqp/sparse"
 )
 
-func generator(t *rapid.T) *rand.Rand { return rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)) }
+func generator(t *rapid.T) *rand.Rand {
+	return rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+}
 
 func normals(r *rand.Rand, count int) []float64 {
 	v := make([]float64, count)

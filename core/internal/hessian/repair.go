@@ -60,14 +60,20 @@ func (e *Dense) definiteAlong(delta, least float64) bool {
 func (e *Dense) flip(least float64) {
 	n, free := e.basis.n, e.basis.free
 	e.eigen.decompose(e.matrix, n, free)
-	least = max(least, 10*tinyPivot*vec.NormInf(e.eigen.values))
+	floor := 10 * tinyPivot * vec.NormInf(e.eigen.values)
 	for k, value := range e.eigen.values {
-		if value >= least {
+		// In the unscaled variables, the direction is Dq and its dual is D⁻¹q.
+		q, length := e.eigen.vectors[k*len(free):][:len(free)], 0.0
+		for c, d := range e.eigen.scale {
+			length += q[c] * d * q[c] * d
+			q[c] /= d
+		}
+		want := max(math.Abs(value), floor, least*length)
+		if want == value {
 			continue
 		}
-		change, q := max(-value, least)-value, e.eigen.vectors[k*len(free):]
 		for r, i := range free {
-			row, t := e.matrix[i*n:], change*q[r]
+			row, t := e.matrix[i*n:], (want-value)*q[r]
 			for c, j := range free {
 				row[j] += t * q[c]
 			}
