@@ -13,7 +13,7 @@ const huge = 1e20
 type progress struct {
 	leastError float64 // the error, when it last halved
 	idle       int     // since then, the latest run of iterations that did not change the merit
-	near       int     // the latest run of iterations at acceptable points
+	near       int     // the latest run of iterations at acceptable points or with tiny steps
 	passed     int     // the iterations at points that met the tolerances
 	steepest   float64 // the largest ‖∇f‖∞ so far
 	firstValue float64 // f at the start
@@ -42,11 +42,11 @@ func (p *progress) note(s *Solver) {
 	if s.arc.gained {
 		p.idle = 0
 	}
-	if e > s.opts.AcceptableFactor {
+	if e > s.opts.AcceptableFactor && (s.arc.lambda == 0 || !s.short(1e-7/s.arc.lambda)) {
 		p.near = 0
 	}
 	if e <= 1 {
-		p.passed++
+		p.passed, p.near = p.passed+1, 0
 	}
 	if e < p.leastError/2 {
 		p.leastError, p.idle, p.near = e, 0, 0
@@ -78,7 +78,7 @@ func (s *Solver) review() event {
 	switch {
 	case vec.NormInf(s.at.x) > huge && s.outsideBox(), s.at.f < -huge*max(1, math.Abs(p.firstValue)) && s.outsideBox():
 		return diverging
-	case tuned && s.excess(s.residuals) <= 1 && (s.settled() || p.passed > 50):
+	case tuned && s.excess(s.residuals) <= 1 && (s.settled() || p.passed > 100):
 		return stationary
 	case s.iterations >= s.opts.MaxIterations || s.interrupted():
 		return limited
@@ -136,6 +136,9 @@ func (s *Solver) reviewDirection() event {
 	}
 	passed := s.excess(s.residuals) <= 1
 	s.adopt(s.step.Y)
+	if !s.paper && s.residuals.KKT() > 1e-3 && s.fitMultipliers(s.arc.rowWork) {
+		s.adopt(s.arc.rowWork) // near a cusp the QP's multipliers lag however short the step
+	}
 	if s.paper || passed || s.excess(s.residuals) <= 1 && s.settled() {
 		return stationary
 	}

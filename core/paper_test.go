@@ -58,8 +58,9 @@ func TestPenaltyRisesAndSettles(t *testing.T) {
 
 func TestCorrectionAvoidsMaratosEffect(t *testing.T) {
 	// B = I is the true Hessian, so the QP's step is excellent, yet it raises both
-	// the objective and the violation.
-	const text = `var x := cos(0.1); var y := sin(0.1);
+	// the objective and the violation. The paper's claim is about steps so short that
+	// its margin ‖d0‖^τ is small beside ‖d0‖².
+	const text = `var x := cos(0.002); var y := sin(0.002);
 		minimize f: 2*(x^2 + y^2 - 1) - x; s.t. circle: x^2 + y^2 = 1;`
 	for _, method := range []core.Method{core.Paper, core.Tuned} {
 		cuts := func(noCorrection bool) (count int) {

@@ -20,12 +20,13 @@ type escapes struct {
 	saddles  int
 	restarts int
 	saddle   float64 // f at the last KKT point
+	barrier  float64 // the least violation at which no step could lower it
 
 	fit  projection
 	held convex.Solution
 }
 
-func (e *escapes) reset() { *e = escapes{saddle: math.Inf(1), fit: e.fit, held: e.held} }
+func (e *escapes) reset() { *e = escapes{saddle: math.Inf(1), barrier: math.Inf(1), fit: e.fit, held: e.held} }
 
 // resolve deals with an iteration that took no step. It returns the verdict, or
 // zero if it has changed something so that the method can go on.
@@ -80,6 +81,8 @@ func (s *Solver) grade() Status {
 		return Optimal
 	case e <= s.opts.AcceptableFactor:
 		return Acceptable
+	case !s.nearlyFeasible(s.best.residuals) && s.escapes.barrier <= 2*s.best.residuals.Violation:
+		return Infeasible
 	}
 	return Stalled
 }
@@ -161,12 +164,13 @@ func (s *Solver) resolveBlocked() Status {
 	case !s.merit.maxNorm:
 		s.useMaxNorm()
 		return 0
-	case s.restart():
-		return 0
-	case s.nearlyFeasible(s.best.residuals) || !s.step.relaxed:
-		return s.unlessInterrupted(s.grade())
+	case s.step.relaxed:
+		s.escapes.barrier = min(s.escapes.barrier, s.residuals.Violation)
 	}
-	return s.unlessInterrupted(Infeasible)
+	if s.restart() {
+		return 0
+	}
+	return s.unlessInterrupted(s.grade())
 }
 
 // useMaxNorm makes F the violation that Residuals reports.

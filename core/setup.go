@@ -95,7 +95,7 @@ func (s *Solver) chooseBackends() error {
 		entries += len(s.fn.hessianPattern().Index)
 	case BFGS:
 		entries += n * (n + 1) / 2
-		err = convex.CheckDenseSize("the bfgs Hessian", "lbfgs", n, 0)
+		err = convex.CheckDenseSize("Hessian", "bfgs", "lbfgs", n, 0)
 	case LBFGS:
 		entries += n * (1 + 2*s.opts.Memory)
 	}
@@ -104,10 +104,10 @@ func (s *Solver) chooseBackends() error {
 		otherQP, err = qpbackend.Lookup(other(qp.Dense, "activeset", n+m))
 	}
 	if qp.Dense && err == nil {
-		err = convex.CheckDenseSize("QP backend "+qp.Name, "interior", n, m)
+		err = convex.CheckDenseSize("QP backend", qp.Name, "interior", n, m)
 	}
 	if lp.Dense && err == nil {
-		err = convex.CheckDenseSize("LP backend "+lp.Name, "interior", min(n, m), max(n, m))
+		err = convex.CheckDenseSize("LP backend", lp.Name, "interior", min(n, m), max(n, m))
 	}
 	s.lp.kind, s.lp.phase, s.qp.kind, s.qp.phase = "LP", phaseLP, "QP", phaseQP
 	s.lp.begin(backend[lpbackend.Solver](lp), backend[lpbackend.Solver](otherLP), s.opts.ObserveLP)

@@ -91,16 +91,22 @@ func (s *Solver) startMultipliers() {
 		}
 		s.qp.startFrom(held)
 	}
-	if given || !equalities || s.exact == nil || vec.NormInf(s.at.g) == 0 {
+	if given || !equalities || s.exact == nil || vec.NormInf(s.at.g) == 0 || !s.fitMultipliers(s.y) {
 		return
 	}
-	if s.fail(s.normals.Factor(s.ctx, &s.at.jacobian, held)) {
-		return
-	}
-	s.normals.Fit(s.y, s.at.g)
 	if !(s.merit.dualNorm(s.y) <= 1e3*vec.NormInf(s.at.g)) { // the rows are nearly dependent
 		clear(s.y)
 	}
+}
+
+// fitMultipliers sets y to the least-squares multipliers of the working set, and
+// reports whether it did.
+func (s *Solver) fitMultipliers(y []float64) bool {
+	if s.fn.m == 0 || s.fail(s.normals.Factor(s.ctx, &s.at.jacobian, &s.step.Solution)) {
+		return false
+	}
+	s.normals.Fit(y, s.at.g)
+	return true
 }
 
 // sideOf returns the limit that a multiplier's sign names.

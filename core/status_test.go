@@ -74,7 +74,7 @@ func TestTinyObjectiveIsStillMinimised(t *testing.T) {
 
 func TestInfeasibleGivesLeastViolationAndRows(t *testing.T) {
 	p := parse(t, `var x := 5; var y := 1; minimize f: x + y^2;
-		s.t. harmless: y <= 7; s.t. disc: x^2 + y^2 <= 1; s.t. far: x - 3 >= 0;`)
+		s.t. harmless: y <= 7; s.t. disc: x^2 + y^2 <= 1; s.t. far: x >= 3;`)
 	r := solve(t, p, nil, core.Infeasible)
 	// The relative violations x² − 1 and (3 − x)/3 are equal there.
 	if want := (math.Sqrt(73) - 1) / 6; distance(r.X, []float64{want, 0}) > 1e-2 || r.Residuals.Violation > want*want-1+1e-4 {

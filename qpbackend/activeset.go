@@ -12,9 +12,8 @@ func init() { addActiveSet("activeset", lapack.Native{}) }
 
 // addActiveSet registers the dual active-set method on the given kernels.
 func addActiveSet(name string, kernels lapack.Kernels) {
-	who := "QP backend " + name
 	built[name] = Backend{Name: name, Dense: true, New: func() Solver {
-		return &activeSet{engine: activeset.New(who, kernels)}
+		return &activeSet{engine: activeset.New(name, kernels)}
 	}}
 }
 

@@ -87,7 +87,7 @@ func New(name string, kernels lapack.Kernels) *Solver {
 // is nil. factor is nil, or the n×n Cholesky factor of H.
 func (s *Solver) Solve(ctx context.Context, dst *convex.Solution, p *convex.Problem, factor []float64, warm *convex.Solution) error {
 	n, m := len(p.Cost), len(p.RowLower)
-	if err := convex.CheckDenseSize(s.name, "the interior backend", n, m); err != nil {
+	if err := convex.CheckDenseSize("QP backend", s.name, "interior", n, m); err != nil {
 		return err
 	}
 	if err := p.Check(); err != nil {

@@ -116,12 +116,14 @@ func (s *Solver) searchAlong(d []float64) (repeats float64, unbounded bool) {
 }
 
 // restsOnNoise reports whether x lies so far along a direction in which H is all
-// but zero that the rounding of Hx rivals the gradient. A pivot of C was then
-// rounding error, and H is to be treated as singular.
+// but zero that the rounding of Hx rivals the gradient, or refinement cannot
+// remove the defect. A pivot of C was then rounding error,
+// and H is to be treated as singular.
 func (s *Solver) restsOnNoise() bool {
 	gradient := 0.0
 	for _, j := range s.free {
 		gradient = larger(gradient, math.Abs(s.gradient[j])+math.Abs(s.p.Cost[j]))
 	}
-	return s.factor == nil && gradient < 1e-13*s.slope && s.dualError > accuracy*gradient
+	lost := gradient < 1e-13*s.slope && s.dualError > accuracy*gradient
+	return s.factor == nil && (lost || s.dualError > 1e-6*s.slope)
 }

@@ -72,7 +72,7 @@ func (s *Solver) Solve(ctx context.Context, dst *convex.Solution, p *convex.Prob
 		return err
 	}
 	n, m := len(p.Cost), len(p.RowLower)
-	if err := convex.CheckDenseSize(`LP backend "simplex"`, `"interior"`, min(n, m), max(n, m)); err != nil {
+	if err := convex.CheckDenseSize("LP backend", "simplex", "interior", min(n, m), max(n, m)); err != nil {
 		return err
 	}
 	s.ctx, s.p, s.iterations = ctx, p, 0

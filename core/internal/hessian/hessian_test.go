@@ -83,6 +83,7 @@ func TestEigenDecomposes(t *testing.T) {
 		q := mat.NewDense(n, n, e.vectors)
 		var back, gram mat.Dense
 		back.Product(q.T(), mat.NewDiagDense(n, e.values), q)
+		back.Apply(func(i, j int, v float64) float64 { return v / e.scale[i] / e.scale[j] }, &back)
 		gram.Mul(q, q.T())
 		if floats.Distance(back.RawMatrix().Data, a, math.Inf(1)) > 1e-13*scale || !mat.EqualApprox(&gram, mat.NewDiagDense(n, filled(n, 1)), 1e-13) {
 			t.Fatalf("values %v and vectors %v do not decompose %v", e.values, e.vectors, a)
