@@ -54,7 +54,8 @@ func (s *Solver) keepIfBest() {
 	case math.Abs(s.worth()-b.worth) > 1e-6*max(math.Abs(b.f), min(1, s.progress.steepest)):
 		better = s.worth() < b.worth
 	default:
-		better = s.excess(s.residuals) <= s.excess(b.residuals)
+		now, then := s.excess(s.residuals), s.excess(b.residuals)
+		better = now < 0.99*then || now <= then && s.worth() <= b.worth
 	}
 	if better {
 		b.keep(s)

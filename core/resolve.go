@@ -128,8 +128,8 @@ func (s *Solver) retry() bool {
 		if e.stalls++; e.stalls > 2 || s.excess(s.residuals) <= s.opts.AcceptableFactor && e.stalls > 1 {
 			return false
 		}
+		s.progress.restart()
 	}
-	s.progress.restart()
 	if s.quasi != nil && e.freshAt != s.iterations {
 		s.resetHessian()
 		return true
