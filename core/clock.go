@@ -72,6 +72,9 @@ type clock struct {
 
 // enter ends the current phase and begins another, which may have a backend.
 func (c *clock) enter(p phase, backend string) {
+	if p == c.current && c.entered > 0 {
+		return
+	}
 	now := time.Since(c.start)
 	c.spent[c.current] += now - c.entered
 	c.entered, c.current = now, p

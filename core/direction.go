@@ -152,7 +152,7 @@ func (s *Solver) hint() hessian.Hint {
 	}
 	along := max(share*r, 1e-11*g)
 	radius := s.region.beta * vec.NormInf(s.region.unit)
-	return hessian.Hint{Held: &s.step.Solution, Along: along / radius, Across: 1e-5 * g / radius, Radius: radius}
+	return hessian.Hint{Held: &s.step.Solution, Along: along / radius, Across: 1e-5 * g / radius, Radius: radius, Mirror: s.region.mirror}
 }
 
 // assess computes what the linearised problem predicts for d0.
@@ -174,5 +174,14 @@ func (s *Solver) updateMultipliers() {
 		}
 		vec.Scale(1-t, s.y)
 		vec.Axpy(t, s.step.Y, s.y)
+	}
+}
+
+// tameMultipliers shrinks multipliers that fit far worse than none would. Left
+// alone they swell the Hessian, which swells the next ones.
+func (s *Solver) tameMultipliers() {
+	if e := s.residuals.KKT(); e > 100 && !s.paper && s.iterations > 0 {
+		vec.Scale(10/e, s.y)
+		s.measure()
 	}
 }

@@ -66,6 +66,7 @@ func (s *Solver) arrive() {
 	s.updateWeights()
 	s.updateUnits()
 	s.measure()
+	s.tameMultipliers()
 	s.progress.note(s)
 	if s.opts.Callback != nil {
 		s.opts.Callback(Iteration{

@@ -12,14 +12,16 @@ import (
 // both, as one bound for all would hold a variable in the thousands to the pace of
 // an angle.
 type region struct {
-	beta float64
-	unit []float64 // max(1, |x[j]|) times pace[j]
-	pace []float64 // grows while a variable keeps running into the same side of the box
-	last []float64 // the last step
+	beta   float64
+	mirror float64   // see hessian.Hint
+	unit   []float64 // max(1, |x[j]|) times pace[j]
+	pace   []float64 // grows while a variable keeps running into the same side of the box
+	last   []float64 // the last step
 }
 
 func (r *region) reset(beta float64, n int) {
 	r.beta, r.unit, r.pace, r.last = beta, vec.Resize(r.unit, n), vec.Resize(r.pace, n), vec.Zeros(r.last, n)
+	r.mirror = 1
 	vec.Fill(r.unit, 1)
 	vec.Fill(r.pace, 1)
 }
@@ -52,7 +54,8 @@ func (s *Solver) updateUnits() {
 	}
 }
 
-// updateRegion lets β grow after a full step and shrink after a cut one.
+// updateRegion lets β grow after a full step and shrink after a cut one. Full
+// steps along negative curvature also make the next ones bolder.
 func (s *Solver) updateRegion() {
 	if s.paper {
 		return
@@ -68,6 +71,11 @@ func (s *Solver) updateRegion() {
 		}
 	}
 	copy(r.last, s.step.X)
+	if lambda < 1 || s.arc.corrections > 0 {
+		r.mirror = 1
+	} else if s.step.curvature == 0 {
+		r.mirror = max(0.01, r.mirror/4)
+	}
 	if lambda == 1 {
 		r.beta = max(r.beta, min(4*size, 1e3))
 	} else {

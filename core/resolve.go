@@ -26,7 +26,9 @@ type escapes struct {
 	held convex.Solution
 }
 
-func (e *escapes) reset() { *e = escapes{saddle: math.Inf(1), barrier: math.Inf(1), fit: e.fit, held: e.held} }
+func (e *escapes) reset() {
+	*e = escapes{saddle: math.Inf(1), barrier: math.Inf(1), fit: e.fit, held: e.held}
+}
 
 // resolve deals with an iteration that took no step. It returns the verdict, or
 // zero if it has changed something so that the method can go on.

@@ -39,6 +39,7 @@ func (s *Solver) searchArc() bool {
 	if s.paper && !s.opts.NoCorrection {
 		s.correctInAdvance()
 	}
+	defer s.clock.leave()
 	for trials := 0; trials < s.maxCuts() && s.place(); trials++ {
 		value, violation := s.trialMerit()
 		goal := merit + s.opts.Alpha*a.lambda*min(0, slope) + noise
@@ -49,7 +50,7 @@ func (s *Solver) searchArc() bool {
 			}
 			value = math.NaN()
 		}
-		if s.interrupted() {
+		if s.clock.leave(); s.interrupted() {
 			break
 		}
 		if s.worthCorrecting(value, violation, goal) && s.correct() {
@@ -117,10 +118,10 @@ func (s *Solver) place() (differs bool) {
 
 // trialMerit returns Fc and F at the trial point, or NaNs where a function is
 // undefined. For the tuned method, Fc is infinite far from the feasible set,
-// where f may fall without limit.
+// where f may fall without limit. It leaves the clock in the evaluation phase,
+// for differentiate.
 func (s *Solver) trialMerit() (merit, violation float64) {
 	s.clock.enter(phaseEvaluation, "")
-	defer s.clock.leave()
 	if !s.fn.constraints(s.trial) {
 		return math.NaN(), math.NaN()
 	}
@@ -168,7 +169,6 @@ func (s *Solver) short(relative float64) bool {
 // those of √x at 0, it stops a little short of that bound instead.
 func (s *Solver) differentiate() bool {
 	s.clock.enter(phaseEvaluation, "")
-	defer s.clock.leave()
 	if s.fn.derivatives(s.ctx, s.trial) {
 		return true
 	}

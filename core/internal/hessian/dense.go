@@ -52,7 +52,7 @@ func (e *Dense) Pose(ctx context.Context, qp *qpbackend.Problem, hint Hint) (*qp
 	}
 
 	e.basis.build(qp, hint.Held)
-	e.expand(qp.Hessian, hint.Along)
+	e.expand(qp.Hessian)
 	e.basis.reduce(e.matrix)
 	if err := e.repair(ctx, hint); err != nil {
 		return nil, err
@@ -102,8 +102,8 @@ func cholesky(a []float64, n, stride int, least []float64) bool {
 	return true
 }
 
-// expand sets matrix to both triangles of H + δI.
-func (e *Dense) expand(h *sparse.Matrix, delta float64) {
+// expand sets matrix to both triangles of H.
+func (e *Dense) expand(h *sparse.Matrix) {
 	n := h.Rows
 	e.matrix = vec.Zeros(e.matrix, n*n)
 	for i := range n {
@@ -111,7 +111,6 @@ func (e *Dense) expand(h *sparse.Matrix, delta float64) {
 		for k, j := range index {
 			e.matrix[i*n+j], e.matrix[j*n+i] = value[k], value[k]
 		}
-		e.matrix[i*n+i] += delta
 	}
 }
 
@@ -140,13 +139,11 @@ func (e *Dense) pack() {
 	}
 }
 
-// excess returns (H + δI − B)d, in scratch storage.
+// excess returns (H − B)d, in scratch storage.
 func (e *Dense) excess(d []float64) []float64 {
 	e.h.MulSymVec(e.v, d)
 	e.b.MulSymVec(e.w, d)
-	for j, dj := range d {
-		e.v[j] += e.along*dj - e.w[j]
-	}
+	vec.Axpy(-1, e.w[:len(d)], e.v)
 	return e.v
 }
 
@@ -185,7 +182,7 @@ func (e *Dense) Descent(ctx context.Context, v []float64, qp *qpbackend.Problem,
 		return false, nil
 	}
 	e.factor, e.u = vec.Resize(e.factor, n*n), vec.Resize(e.u, n)
-	e.expand(qp.Hessian, 0)
+	e.expand(qp.Hessian)
 	noise := 1e-9 * vec.NormInf(qp.Hessian.Value)
 	e.basis.reduce(e.matrix)
 	if noise == 0 || e.definiteAlong(noise, 0) {

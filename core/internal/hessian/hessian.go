@@ -47,10 +47,12 @@ type Hint struct {
 	// Held is the working set that the QP is expected to end with. Curvature is
 	// kept along it, and made up across it.
 	Held *convex.Solution
-	// Along is added to every direction, so that flat ones have a minimum.
+	// Along is added to flat directions, so that they have a minimum.
 	Along float64
 	// Across is the least curvature to make up across the working set.
 	Across float64
+	// Mirror is the share of its size that a negative eigenvalue keeps when flipped.
+	Mirror float64
 	// Radius is the bound on the step.
 	Radius float64
 }

@@ -14,17 +14,9 @@ func (e *Dense) repair(ctx context.Context, hint Hint) error {
 	for _, c := range e.basis.normals[e.basis.equalities:] {
 		e.order = append(e.order, c.pivot)
 	}
-	switch {
-	case e.definiteAlong(0, hint.Along/2):
-	case len(e.basis.free) <= maxEigen:
-		e.flip(hint.Along)
-	default:
-		delta, err := e.leastShift(ctx, hint.Along)
-		if err != nil {
+	if !e.definiteAlong(0, hint.Along/100) {
+		if err := e.repairAlong(ctx, hint); err != nil {
 			return err
-		}
-		for _, j := range e.basis.free {
-			m[j*n+j] += 2 * delta
 		}
 	}
 	typical := e.repairAcross(hint)
@@ -38,6 +30,27 @@ func (e *Dense) repair(ctx context.Context, hint Hint) error {
 		m[p*n+p] = max(typical, hint.Across)
 	}
 	return nil
+}
+
+// repairAlong makes the block along the working set positive definite.
+func (e *Dense) repairAlong(ctx context.Context, hint Hint) error {
+	e.shiftAlong(hint.Along)
+	switch {
+	case e.definiteAlong(0, hint.Along/2):
+	case len(e.basis.free) <= maxEigen:
+		e.flip(hint.Along, hint.Mirror)
+	default:
+		delta, err := e.leastShift(ctx, hint.Along)
+		e.shiftAlong(2 * delta)
+		return err
+	}
+	return nil
+}
+
+func (e *Dense) shiftAlong(delta float64) {
+	for _, j := range e.basis.free {
+		e.matrix[j*e.basis.n+j] += delta
+	}
 }
 
 // definiteAlong reports whether the block along the working set, plus δI, has
@@ -55,9 +68,9 @@ func (e *Dense) definiteAlong(delta, least float64) bool {
 	return cholesky(e.factor, len(free), n, e.u)
 }
 
-// flip gives the block along the working set the absolute values of its
-// eigenvalues, and none below least.
-func (e *Dense) flip(least float64) {
+// flip multiplies the negative eigenvalues of the block along the working set by
+// −mirror, and raises those below least.
+func (e *Dense) flip(least, mirror float64) {
 	n, free := e.basis.n, e.basis.free
 	e.eigen.decompose(e.matrix, n, free)
 	floor := 10 * tinyPivot * vec.NormInf(e.eigen.values)
@@ -68,7 +81,7 @@ func (e *Dense) flip(least float64) {
 			length += q[c] * d * q[c] * d
 			q[c] /= d
 		}
-		want := max(math.Abs(value), floor, least*length)
+		want := max(value, -mirror*value, floor, least*length)
 		if want == value {
 			continue
 		}
@@ -151,7 +164,7 @@ func (e *Dense) repairAcross(hint Hint) float64 {
 			coupling = max(coupling, math.Abs(l[r*n+c]))
 		}
 		if c < along {
-			pivot = max(pivot, tinyPivot*l[c*n+c], hint.Along/2)
+			pivot = max(pivot, tinyPivot*l[c*n+c], hint.Along/100)
 		} else if need := coupling * coupling / size; pivot < max(hint.Across, need/maxGrowth, 1e-8*l[c*n+c]) {
 			pivot = max(math.Abs(pivot), hint.Across, need, 1e-8*l[c*n+c])
 		}
