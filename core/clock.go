@@ -3,53 +3,10 @@ package core
 import (
 	"context"
 	"runtime/pprof"
-	"sync"
 	"time"
+
+	"github.com/fsqp/fsqp/internal/cpu"
 )
-
-// deadline is a context that ends at a given time. It starts a timer only when
-// asked for its Done channel, as a timer costs more than a small solve does.
-type deadline struct {
-	context.Context
-	at time.Time
-
-	mutex  sync.Mutex
-	timed  context.Context // nil until Done is called
-	cancel context.CancelFunc
-}
-
-func (d *deadline) Deadline() (time.Time, bool) {
-	if at, ok := d.Context.Deadline(); ok && at.Before(d.at) {
-		return at, true
-	}
-	return d.at, true
-}
-
-func (d *deadline) Err() error {
-	if timed := d.timer(time.Until(d.at) <= 0); timed != nil {
-		return timed.Err()
-	}
-	return d.Context.Err()
-}
-
-func (d *deadline) Done() <-chan struct{} { return d.timer(true).Done() }
-
-// timer returns the context with the timer, which it starts if told to.
-func (d *deadline) timer(start bool) context.Context {
-	d.mutex.Lock()
-	defer d.mutex.Unlock()
-	if start && d.timed == nil {
-		d.timed, d.cancel = context.WithDeadline(d.Context, d.at)
-	}
-	return d.timed
-}
-
-// release stops the timer, if there is one.
-func (d *deadline) release() {
-	if d.timer(false) != nil {
-		d.cancel()
-	}
-}
 
 // phase is a part of the work that is timed and labelled on its own.
 type phase int
@@ -61,22 +18,22 @@ const (
 	phaseQP
 )
 
-// clock splits the time of a solve among its phases.
+// clock splits the time of a solve among its phases. It counts their shares in
+// ticks, as the time of day would cost a tenth of a small solve to read so often.
 type clock struct {
 	start   time.Time
-	entered time.Duration
+	entered int64
 	current phase
-	spent   [4]time.Duration
+	spent   [4]int64
 	labels  *labeller // nil unless pprof labels are wanted
 }
 
+func startClock() clock { return clock{start: time.Now(), entered: cpu.Ticks()} }
+
 // enter ends the current phase and begins another, which may have a backend.
 func (c *clock) enter(p phase, backend string) {
-	if p == c.current && c.entered > 0 {
-		return
-	}
-	now := time.Since(c.start)
-	c.spent[c.current] += now - c.entered
+	now := cpu.Ticks()
+	c.spent[c.current] += max(0, now-c.entered)
 	c.entered, c.current = now, p
 	if c.labels != nil {
 		c.labels.set(p, backend)
@@ -87,7 +44,11 @@ func (c *clock) enter(p phase, backend string) {
 func (c *clock) leave() { c.enter(phaseSQP, "") }
 
 func (c *clock) times() Times {
-	return Times{time.Since(c.start), c.spent[phaseEvaluation], c.spent[phaseLP], c.spent[phaseQP]}
+	c.leave()
+	total := time.Since(c.start)
+	tick := float64(total) / float64(1+c.spent[phaseSQP]+c.spent[phaseEvaluation]+c.spent[phaseLP]+c.spent[phaseQP])
+	share := func(p phase) time.Duration { return time.Duration(tick * float64(c.spent[p])) }
+	return Times{total, share(phaseEvaluation), share(phaseLP), share(phaseQP)}
 }
 
 // labeller sets the goroutine's pprof labels. It keeps each set that it has made,

@@ -170,7 +170,7 @@ func (s *Solver) updateMultipliers() {
 	if s.paper || !s.step.relaxed {
 		t := 1.0
 		if !s.paper {
-			t = s.arc.lambda
+			t = min(1, s.arc.lambda)
 		}
 		vec.Scale(1-t, s.y)
 		vec.Axpy(t, s.step.Y, s.y)

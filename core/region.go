@@ -17,11 +17,13 @@ type region struct {
 	unit   []float64 // max(1, |x[j]|) times pace[j]
 	pace   []float64 // grows while a variable keeps running into the same side of the box
 	last   []float64 // the last step
+	full   bool      // whether it was taken with λ = 1
 }
 
 func (r *region) reset(beta float64, n int) {
 	r.beta, r.unit, r.pace, r.last = beta, vec.Resize(r.unit, n), vec.Resize(r.pace, n), vec.Zeros(r.last, n)
 	r.mirror = 1
+	r.full = false
 	vec.Fill(r.unit, 1)
 	vec.Fill(r.pace, 1)
 }
@@ -76,7 +78,7 @@ func (s *Solver) updateRegion() {
 	} else if s.step.curvature == 0 {
 		r.mirror = max(0.01, r.mirror/4)
 	}
-	if lambda == 1 {
+	if r.full = lambda == 1; lambda >= 1 {
 		r.beta = max(r.beta, min(4*size, 1e3))
 	} else {
 		r.beta = clamp(2*lambda*size, min(r.beta, size)/10, r.beta)

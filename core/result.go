@@ -106,5 +106,5 @@ type Iteration struct {
 	Penalty    float64 // c
 	Step       float64 // ‖d0‖₂
 	Correction float64 // ‖d1‖₂
-	StepLength float64 // λ
+	StepLength float64 // λ; the tuned method may take it above 1
 }

@@ -123,7 +123,6 @@ func (s *Solver) searchCurvature(weight float64) event {
 	}
 	d.qp.Hessian.MulSymVec(a.work, d.X)
 	promise, merit := vec.Dot(a.work, d.X)/2, weight*s.at.f+c*s.merit.violation
-	defer s.clock.leave()
 	for noise := 1e-10 * math.Abs(merit); -promise > noise && vec.NormInf(d.X) > 1e-6; promise /= 4 {
 		if s.iterations >= s.opts.MaxIterations || s.interrupted() {
 			return limited
@@ -131,7 +130,6 @@ func (s *Solver) searchCurvature(weight float64) event {
 		if s.placeOnLimits() {
 			_, violation := s.trialMerit()
 			if value := weight*s.trial.f + c*violation; value < merit+promise/10 && s.differentiate() {
-				s.clock.leave()
 				s.escapes.saddles++
 				s.region.beta = max(s.region.beta, s.region.size(d.X))
 				s.progress.restart()

@@ -25,6 +25,12 @@ func (a *arc) reset(n, m int) {
 	a.held.Bounds, a.held.Rows = vec.Resize(a.held.Bounds, n), vec.Resize(a.held.Rows, m)
 }
 
+// begin sets out from the full step, with no correction.
+func (a *arc) begin() {
+	clear(a.d1)
+	a.lambda, a.corrections, a.excess = 1, 0, math.Inf(1)
+}
+
 // searchArc is Steps 4 and 5. It leaves the accepted point, with its derivatives,
 // in s.trial, and reports whether there is one.
 //
@@ -34,12 +40,13 @@ func (s *Solver) searchArc() bool {
 	a, d, c := &s.arc, &s.step, s.merit.penalty
 	merit := s.at.f + c*s.merit.violation
 	slope, noise := d.slope-c*d.gain, s.meritNoise()
-	clear(a.d1)
-	a.lambda, a.corrections, a.excess = 1, 0, math.Inf(1)
+	a.begin()
 	if s.paper && !s.opts.NoCorrection {
 		s.correctInAdvance()
 	}
-	defer s.clock.leave()
+	if s.leap(merit, slope) {
+		return true
+	}
 	for trials := 0; trials < s.maxCuts() && s.place(); trials++ {
 		value, violation := s.trialMerit()
 		goal := merit + s.opts.Alpha*a.lambda*min(0, slope) + noise
@@ -50,7 +57,7 @@ func (s *Solver) searchArc() bool {
 			}
 			value = math.NaN()
 		}
-		if s.clock.leave(); s.interrupted() {
+		if s.interrupted() {
 			break
 		}
 		if s.worthCorrecting(value, violation, goal) && s.correct() {
@@ -106,9 +113,9 @@ func (s *Solver) place() (differs bool) {
 	a, d := &s.arc, &s.step
 	for j, x := range s.at.x {
 		v := clamp(x+a.lambda*(d.X[j]+a.lambda*a.d1[j]), s.fn.lower[j], s.fn.upper[j])
-		if a.lambda == 1 && d.Bounds[j] == convex.AtLower {
+		if a.lambda >= 1 && d.Bounds[j] == convex.AtLower {
 			v = s.fn.lower[j]
-		} else if a.lambda == 1 && d.Bounds[j] == convex.AtUpper {
+		} else if a.lambda >= 1 && d.Bounds[j] == convex.AtUpper {
 			v = s.fn.upper[j]
 		}
 		s.trial.x[j], differs = v, differs || v != x
@@ -118,10 +125,10 @@ func (s *Solver) place() (differs bool) {
 
 // trialMerit returns Fc and F at the trial point, or NaNs where a function is
 // undefined. For the tuned method, Fc is infinite far from the feasible set,
-// where f may fall without limit. It leaves the clock in the evaluation phase,
-// for differentiate.
+// where f may fall without limit.
 func (s *Solver) trialMerit() (merit, violation float64) {
 	s.clock.enter(phaseEvaluation, "")
+	defer s.clock.leave()
 	if !s.fn.constraints(s.trial) {
 		return math.NaN(), math.NaN()
 	}
@@ -169,6 +176,7 @@ func (s *Solver) short(relative float64) bool {
 // those of √x at 0, it stops a little short of that bound instead.
 func (s *Solver) differentiate() bool {
 	s.clock.enter(phaseEvaluation, "")
+	defer s.clock.leave()
 	if s.fn.derivatives(s.ctx, s.trial) {
 		return true
 	}
@@ -187,4 +195,32 @@ func (s *Solver) differentiate() bool {
 	}
 	after, _ := s.violationOf(s.trial.c)
 	return s.trial.f+s.merit.penalty*after <= max(before, s.at.f+s.merit.penalty*s.merit.violation)
+}
+
+// leap tries a λ above 1, and reports whether it gave the next point. Near a
+// singular solution Newton's steps line up and shrink by a steady ratio, and their
+// sum can be taken at once. That must gain more than a full step would.
+func (s *Solver) leap(merit, slope float64) bool {
+	a, d, last := &s.arc, &s.step, s.region.last
+	if s.paper || d.relaxed || !s.region.full {
+		return false
+	}
+	along := vec.Dot(d.X, last)
+	ratio := along / vec.Dot(last, last)
+	if !(ratio > 0.45 && ratio < 0.95 && ratio*along > 0.98*vec.Dot(d.X, d.X)) {
+		return false
+	}
+	a.lambda = 1 / (1 - ratio)
+	for goal := merit + 0.55*slope; s.place(); {
+		value, violation := s.trialMerit()
+		if value < goal && s.differentiate() {
+			a.gained = merit-value > 10*s.meritNoise()
+			return true
+		}
+		if !s.worthCorrecting(value, violation, goal) || !s.correct() {
+			break
+		}
+	}
+	a.begin()
+	return false
 }

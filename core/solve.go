@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"runtime/pprof"
-	"time"
 
 	"github.com/fsqp/fsqp/core/internal/hessian"
 	"github.com/fsqp/fsqp/core/internal/normals"
@@ -67,7 +66,7 @@ type Solver struct {
 // Solve is like the function [Solve]. The Result is valid until the next call,
 // which may take it as its warm start.
 func (s *Solver) Solve(ctx context.Context, p *Problem, opts *Options) (*Result, error) {
-	s.clock = clock{start: time.Now()}
+	s.clock = startClock()
 	if s.opts = (Options{}); opts != nil {
 		s.opts = *opts
 	}

@@ -1,4 +1,5 @@
-// Package cpu says which vector instructions the assembly kernels may use.
+// Package cpu says which vector instructions the assembly kernels may use, and
+// reads the processor's clock.
 package cpu
 
 // AVX2 reports AVX2 with FMA, and AVX512 those and AVX-512F, in both the processor

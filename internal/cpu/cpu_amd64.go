@@ -1,5 +1,9 @@
 package cpu
 
+// Ticks reads a clock of unknown rate, near a gigahertz, at a fraction of the cost
+// of time.Since. It may jump when the goroutine moves to another core.
+func Ticks() int64
+
 func cpuid(leaf uint32) (eax, ebx, ecx uint32)
 
 // savedState returns XCR0, the registers that the operating system preserves.
