@@ -26,7 +26,7 @@ func (o *Options) setDefaults(differences bool) error {
 	o.Tau = cmp.Or(o.Tau, 2.5)
 	o.StepTolerance = cmp.Or(o.StepTolerance, 1e-8)
 	o.Memory = cmp.Or(o.Memory, 6)
-	o.Beta = cmp.Or(o.Beta, max(kn("b0", 10), o.Sigma))
+	o.Beta = cmp.Or(o.Beta, max(10, o.Sigma))
 	if o.Method == Paper {
 		o.Alpha = cmp.Or(o.Alpha, 0.25)
 		o.Penalty = cmp.Or(o.Penalty, 100)

@@ -21,6 +21,7 @@ type step struct {
 	psi       float64   // ψ⁰
 	relaxed   bool      // whether ψ⁰ is more than rounding error
 	priced    bool      // whether the QP had violations in its objective
+	lifted    bool      // whether the QP was solved without the bound β
 	rows      []float64 // c + Jd0
 	slope     float64   // ∇fᵀd0
 	curvature float64   // d0ᵀBd0
@@ -29,7 +30,7 @@ type step struct {
 
 func (d *step) reset(n, m int) {
 	resetSolution(&d.Solution, n, m)
-	d.rows, d.psi, d.relaxed = vec.Resize(d.rows, m), 0, false
+	d.rows, d.psi, d.relaxed, d.lifted = vec.Resize(d.rows, m), 0, false, false
 	qp := &d.qp
 	qp.Lower, qp.Upper = vec.Resize(qp.Lower, n), vec.Resize(qp.Upper, n)
 	qp.RowLower, qp.RowUpper = vec.Resize(qp.RowLower, m), vec.Resize(qp.RowUpper, m)
@@ -44,12 +45,17 @@ func resetSolution(s *convex.Solution, n, m int) {
 // LP only after a QP that was inconsistent.
 func (s *Solver) findDirection() event {
 	d := &s.step
-	feasible, lpFirst := s.merit.violation == 0, s.paper || d.relaxed
-	d.psi, d.relaxed, d.priced = 0, false, false
-	if feasible || !lpFirst {
+	feasible := s.merit.violation == 0
+	mayLift := !s.merit.maxNorm && !feasible && s.iterations >= s.region.liftAt
+	doubtful := s.paper || d.relaxed || mayLift && d.lifted && s.arc.lambda < 1
+	d.psi, d.relaxed, d.priced, d.lifted = 0, false, false, false
+	if feasible || !doubtful {
 		if s.linearise(1, s.y); s.solveQP(feasible) {
 			return moved
 		}
+	}
+	if mayLift && !s.interrupted() && s.solveLifted() {
+		return moved
 	}
 	if feasible || s.interrupted() || !s.solveLP() {
 		return stuck
@@ -57,7 +63,7 @@ func (s *Solver) findDirection() event {
 	if !s.paper && s.hopeless() {
 		return blocked
 	}
-	if d.relaxed && !s.merit.maxNorm && s.solvePriced() {
+	if d.relaxed && d.psi > 0.9*s.merit.violation && !s.merit.maxNorm && s.solvePriced() {
 		return moved
 	}
 	s.linearise(1, s.y)
@@ -73,6 +79,20 @@ func (s *Solver) findDirection() event {
 	clear(d.Bounds)
 	s.assess(0)
 	return moved
+}
+
+// solveLifted solves the QP in a box that is all but absent, and reports whether
+// that is consistent. Newton's step on the rows then needs no relaxation, and does
+// not depend on the units of the variables as the LP's step does.
+func (s *Solver) solveLifted() bool {
+	d := &s.step
+	s.linearise(1, s.y)
+	s.box(d.qp.Lower, d.qp.Upper, max(s.region.beta, 1e4))
+	d.lifted = true
+	if d.lifted = s.solveQP(false); !d.lifted {
+		s.region.postponeLift(s.iterations)
+	}
+	return d.lifted
 }
 
 // linearise sets up the QP at the iterate, unrelaxed. An exact Hessian is that of
@@ -147,7 +167,7 @@ func (s *Solver) hint() hessian.Hint {
 		r = min(g, s.residuals.KKT()*max(1, g))
 	}
 	share := 1e-6
-	if s.iterations == 0 && s.fn.m > 0 || s.iterations > 0 && s.arc.lambda < 1 {
+	if s.iterations == 0 && s.fn.m > 0 || s.iterations > 0 && s.arc.lambda < 1 || s.step.lifted {
 		share = 1
 	}
 	along := max(share*r, 1e-11*g)

@@ -18,12 +18,14 @@ type region struct {
 	pace   []float64 // grows while a variable keeps running into the same side of the box
 	last   []float64 // the last step
 	full   bool      // whether it was taken with λ = 1
+
+	liftAt, pause int // the iteration from which the box may be lifted, and the last wait
 }
 
 func (r *region) reset(beta float64, n int) {
 	r.beta, r.unit, r.pace, r.last = beta, vec.Resize(r.unit, n), vec.Resize(r.pace, n), vec.Zeros(r.last, n)
 	r.mirror = 1
-	r.full = false
+	r.full, r.liftAt, r.pause = false, 0, 0
 	vec.Fill(r.unit, 1)
 	vec.Fill(r.pace, 1)
 }
@@ -73,14 +75,27 @@ func (s *Solver) updateRegion() {
 		}
 	}
 	copy(r.last, s.step.X)
+	if s.step.lifted && lambda < 5e-4 {
+		r.postponeLift(s.iterations)
+	}
 	if lambda < 1 || s.arc.corrections > 0 {
 		r.mirror = 1
 	} else if s.step.curvature == 0 {
 		r.mirror = max(0.01, r.mirror/4)
 	}
-	if r.full = lambda == 1; lambda >= 1 {
+	switch r.full = lambda == 1; {
+	case lambda >= 1:
 		r.beta = max(r.beta, min(4*size, 1e3))
-	} else {
+	case s.step.lifted || s.step.relaxed && !s.step.priced:
+		// Far from feasible, the search cuts such a step better than the box would.
+		r.beta = clamp(30*lambda*size, min(r.beta, size)/10, r.beta)
+	default:
 		r.beta = clamp(2*lambda*size, min(r.beta, size)/10, r.beta)
 	}
+}
+
+// postponeLift keeps the box in place for a while, and longer each time.
+func (r *region) postponeLift(now int) {
+	r.pause = 2*r.pause + 2
+	r.liftAt = now + r.pause
 }

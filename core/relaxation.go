@@ -118,7 +118,7 @@ func (s *Solver) relax() {
 	}
 }
 
-// solvePriced is the tuned method's first choice for an inconsistent QP. The rows
+// solvePriced is the tuned method's choice where the LP gains little. The rows
 // that the LP's step meets stay as they are. Each of the others is held on its
 // violated side and priced in the objective, as in the merit function, and the
 // Hessian is the merit function's too. The step can then follow the curvature of

@@ -120,7 +120,8 @@ func (s *Solver) resolveStationary() Status {
 }
 
 // retry prepares another direction from the same point: from a fresh
-// quasi-Newton matrix, or within a smaller β. It reports whether one is left to try.
+// quasi-Newton matrix, within β, or within a smaller β. It reports whether one is
+// left to try.
 func (s *Solver) retry() bool {
 	e := &s.escapes
 	if s.iterations != e.retryAt {
@@ -134,6 +135,10 @@ func (s *Solver) retry() bool {
 	}
 	if s.quasi != nil && e.freshAt != s.iterations {
 		s.resetHessian()
+		return true
+	}
+	if s.step.lifted {
+		s.region.postponeLift(s.iterations)
 		return true
 	}
 	e.retries++

@@ -12,7 +12,7 @@ import (
 )
 
 // stiffness lists the values of ρ to try, relative to the Hessian's largest entry.
-var stiffness = [...]float64{0, 1, 1e2, 1e4}
+var stiffness = [...]float64{0, 1, 1e2, 1e4, 1e6, 1e8}
 
 // Sparse makes the exact Hessian convex on the null space of the equalities, and
 // keeps it sparse:
