@@ -200,8 +200,10 @@ func (s *Solver) updateMultipliers() {
 // tameMultipliers shrinks multipliers that fit far worse than none would. Left
 // alone they swell the Hessian, which swells the next ones.
 func (s *Solver) tameMultipliers() {
-	if e := s.residuals.KKT(); e > 100 && !s.paper && s.iterations > 0 {
-		vec.Scale(10/e, s.y)
+	slope := vec.NormInf(s.at.g)
+	misfit := s.residuals.KKT() * max(1, slope)
+	if slope = max(slope, min(1, s.progress.steepest)); misfit > 100*slope && !s.paper && s.iterations > 0 {
+		vec.Scale(10*slope/misfit, s.y)
 		s.measure()
 	}
 }

@@ -13,7 +13,7 @@ type arc struct {
 	lambda      float64
 	corrections int     // made in this search
 	excess      float64 // of F over its prediction, at the last correction for this λ
-	gained      bool    // whether the last step lowered the merit by more than rounding could
+	gained      bool    // whether the last step changed the merit or lowered f by more than rounding could
 
 	held          convex.Solution // the rows and bounds that the correction keeps
 	work, rowWork []float64
@@ -52,7 +52,7 @@ func (s *Solver) searchArc() bool {
 		goal := merit + s.opts.Alpha*a.lambda*min(0, slope) + noise
 		if value <= goal || s.belowNoise(value) || s.excused(value) {
 			if s.differentiate() {
-				a.gained = math.Abs(value-merit) > 10*noise
+				a.gained = math.Abs(value-merit) > 10*noise || s.at.f-s.trial.f > 1e-10*math.Abs(s.at.f)
 				return true
 			}
 			value = math.NaN()
