@@ -85,7 +85,7 @@ func (s *Solver) chooseBackends() error {
 		err     error
 	)
 	if lp.New == nil {
-		lp = lpbackend.Auto(n, m, entries)
+		lp = lpbackend.Auto(n+m, m, entries+m) // with a variable for each violation
 		if otherLP, err = lpbackend.Lookup(other(lp.Dense, "simplex", n+m)); err != nil {
 			return err
 		}
@@ -107,7 +107,7 @@ func (s *Solver) chooseBackends() error {
 		err = convex.CheckDenseSize("QP backend", qp.Name, "interior", n, m)
 	}
 	if lp.Dense && err == nil {
-		err = convex.CheckDenseSize("LP backend", lp.Name, "interior", min(n, m), max(n, m))
+		err = convex.CheckDenseSize("LP backend", lp.Name, "interior", m, n+m)
 	}
 	s.lp.kind, s.lp.phase, s.qp.kind, s.qp.phase = "LP", phaseLP, "QP", phaseQP
 	s.lp.begin(backend[lpbackend.Solver](lp), backend[lpbackend.Solver](otherLP), s.opts.ObserveLP)
