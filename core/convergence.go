@@ -109,7 +109,7 @@ func (s *Solver) outsideBox() bool {
 // until its step is short.
 func (s *Solver) settled() bool {
 	scale, loose := min(1, s.progress.steepest), 100*s.opts.Tolerance
-	if scale < 1e-2 && s.fn.problem.Objective != nil && (s.iterations > 0 || s.opts.WarmStart == nil) {
+	if scale < 1e-2 && scale > 0 && (s.iterations > 0 || s.opts.WarmStart == nil) {
 		return false
 	}
 	for j, z := range s.z {
