@@ -36,7 +36,7 @@ func (p *progress) note(s *Solver) {
 	if s.iterations == 0 {
 		p.firstValue = s.at.f
 	}
-	p.steepest = max(p.steepest, vec.NormInf(s.at.g))
+	p.steepest = max(p.steepest, s.at.slope)
 	e := s.excess(s.residuals)
 	p.idle, p.near = p.idle+1, p.near+1
 	if s.arc.gained {
@@ -76,7 +76,7 @@ func (s *Solver) feasible() bool { return s.residuals.Violation <= s.opts.Feasib
 func (s *Solver) review() event {
 	p, tuned := &s.progress, !s.paper
 	switch {
-	case vec.NormInf(s.at.x) > huge && s.outsideBox(), s.at.f < -huge*max(1, math.Abs(p.firstValue)) && s.outsideBox():
+	case s.at.size > huge && s.outsideBox(), s.at.f < -huge*max(1, math.Abs(p.firstValue)) && s.outsideBox():
 		return diverging
 	case tuned && s.excess(s.residuals) <= 1 && (s.settled() || p.passed > 100):
 		return stationary

@@ -3,8 +3,6 @@ package core
 import (
 	"cmp"
 	"fmt"
-
-	"github.com/fsqp/fsqp/internal/vec"
 )
 
 const (
@@ -41,6 +39,3 @@ func (o *Options) setDefaults(differences bool) error {
 	}
 	return nil
 }
-
-// length is the distance that counts as large near x.
-func length(x []float64) float64 { return max(1, vec.NormInf(x)) }

@@ -200,9 +200,8 @@ func (s *Solver) updateMultipliers() {
 // tameMultipliers shrinks multipliers that fit far worse than none would. Left
 // alone they swell the Hessian, which swells the next ones.
 func (s *Solver) tameMultipliers() {
-	slope := vec.NormInf(s.at.g)
-	misfit := s.residuals.KKT() * max(1, slope)
-	if slope = max(slope, min(1, s.progress.steepest)); misfit > 100*slope && !s.paper && s.iterations > 0 {
+	misfit := s.residuals.KKT() * max(1, s.at.slope)
+	if slope := max(s.at.slope, min(1, s.progress.steepest)); misfit > 100*slope && !s.paper && s.iterations > 0 {
 		vec.Scale(10*slope/misfit, s.y)
 		s.measure()
 	}

@@ -15,7 +15,12 @@ type point struct {
 	x, c, g  []float64
 	f        float64
 	jacobian sparse.Matrix
+
+	slope, size float64 // ‖∇f‖∞ and ‖x‖∞, set with the derivatives
 }
+
+// length is the distance that counts as large near the point.
+func (p *point) length() float64 { return max(1, p.size) }
 
 // functions evaluates a Problem as one to minimise, with every limit present and
 // every matrix sparse, and counts the calls.
@@ -97,6 +102,7 @@ func shape(a, pattern *sparse.Matrix) {
 // allocate sizes p for the problem.
 func (fn *functions) allocate(p *point) {
 	p.x, p.g, p.c, p.f = vec.Zeros(p.x, fn.n), vec.Zeros(p.g, fn.n), vec.Zeros(p.c, fn.m), 0
+	p.slope, p.size = 0, 0
 	shape(&p.jacobian, fn.jacobianPattern())
 }
 
@@ -185,10 +191,15 @@ func (fn *functions) derivatives(ctx context.Context, p *point) bool {
 	if (fn.objectiveSlopes != nil || fn.rowSlopes != nil) && ctx.Err() != nil {
 		return false // the differences were cut short
 	}
-	if vec.FirstNonFinite(p.g) < 0 && vec.FirstNonFinite(p.jacobian.Value) < 0 {
-		return true
-	}
-	// A fixed variable has no inside to move to, and no step depends on its slopes.
+	finite := vec.FirstNonFinite(p.g) < 0 && vec.FirstNonFinite(p.jacobian.Value) < 0 || fn.excuseFixed(p)
+	p.slope, p.size = vec.NormInf(p.g), vec.NormInf(p.x)
+	return finite
+}
+
+// excuseFixed zeroes the slopes in fixed variables that are not finite, and reports
+// whether the others are. A fixed variable has no inside to move to, and no step
+// depends on its slopes.
+func (fn *functions) excuseFixed(p *point) bool {
 	for j, v := range p.g {
 		p.g[j] = finiteIf(fn.lower[j] == fn.upper[j], v)
 	}

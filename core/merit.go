@@ -65,7 +65,7 @@ func (s *Solver) updateWeights() {
 	rescaled := !m.maxNorm && !s.step.relaxed && s.scaleRows(false)
 	var largest float64
 	m.violation, largest = s.violationOf(s.at.c)
-	if size := length(s.at.x); s.iterations == 0 || largest <= 1e-3*size {
+	if size := s.at.length(); s.iterations == 0 || largest <= 1e-3*size {
 		m.ceiling = max(m.ceiling, 2*size)
 	}
 	if rescaled || s.step.relaxed || m.ceiling < largest || s.iterations == 0 {
@@ -77,7 +77,7 @@ func (s *Solver) updateWeights() {
 // weight stays while it is within a factor of ten, so that F is one function over
 // many iterations.
 func (s *Solver) scaleRows(first bool) (changed bool) {
-	m, reach := &s.merit, 10*length(s.at.x)
+	m, reach := &s.merit, 10*s.at.length()
 	for i, c := range s.at.c {
 		_, gradient := s.at.jacobian.Row(i)
 		slope := vec.NormInf(gradient)
@@ -108,7 +108,7 @@ func (s *Solver) updatePenalty() {
 		}
 		return
 	}
-	need := max(m.floor, 1e-8*vec.NormInf(s.at.g))
+	need := max(m.floor, 1e-8*s.at.slope)
 	if !d.relaxed {
 		need = max(need, 2*m.dualNorm(d.Y))
 	}
@@ -137,5 +137,5 @@ func (s *Solver) violationNoise() float64 {
 			rows++
 		}
 	}
-	return 2 * epsilon * rows * vec.NormInf(s.at.x)
+	return 2 * epsilon * rows * s.at.size
 }

@@ -125,7 +125,7 @@ func (s *Solver) relax() {
 // the violation, which the LP cannot see. It reports whether that step lowers F.
 func (s *Solver) solvePriced() bool {
 	d, r, m := &s.step, &s.step.relaxation, &s.merit
-	m.penalty = max(m.penalty, 10*vec.NormInf(s.at.g))
+	m.penalty = max(m.penalty, 10*s.at.slope)
 	if m.penalty == 0 {
 		m.penalty = 1
 	}
@@ -157,7 +157,7 @@ func (s *Solver) solvePriced() bool {
 	// A step that does much less than the LP's for its length is held back by the objective.
 	promised := (m.violation - d.psi) * min(1, s.region.size(d.X)/r.sigma)
 	if d.gain < 0.1*promised || d.gain < 1e-4*(m.violation-d.psi) {
-		m.penalty = min(10*m.penalty, max(m.penalty, 1e12*vec.NormInf(s.at.g)))
+		m.penalty = min(10*m.penalty, max(m.penalty, 1e12*s.at.slope))
 		d.priced = d.gain > 1e-3*promised && d.gain > 1e-8*(m.violation-d.psi)
 	}
 	return d.priced

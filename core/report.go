@@ -24,7 +24,7 @@ func (b *record) keep(s *Solver) {
 	b.x, b.c = append(b.x[:0], s.at.x...), append(b.c[:0], s.at.c...)
 	b.y, b.z = append(b.y[:0], s.y...), append(b.z[:0], s.z...)
 	b.worth = s.worth()
-	b.valid, b.f, b.slope, b.residuals = true, s.at.f, vec.NormInf(s.at.g), s.residuals
+	b.valid, b.f, b.slope, b.residuals = true, s.at.f, s.at.slope, s.residuals
 }
 
 func (s *Solver) nearlyFeasible(r Residuals) bool {

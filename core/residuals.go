@@ -98,7 +98,7 @@ func slack(multiplier, v, lower, upper float64) float64 {
 // residuals measures p with the row multipliers y, and sets z = ∇f − Jᵀy.
 func (fn *functions) residuals(z []float64, p *point, y []float64, tolerance float64) Residuals {
 	r := Residuals{Violation: fn.violation(p)}
-	scale := max(1, vec.NormInf(p.g))
+	scale := max(1, p.slope)
 	p.jacobian.MulTransVec(z, y)
 	for j, g := range p.g {
 		z[j] = g - z[j]

@@ -18,7 +18,7 @@ func (s *Solver) leaveSaddle() event {
 	}
 	held := &s.escapes.held
 	resetSolution(held, s.fn.n, s.fn.m)
-	strong := 100 * s.opts.Tolerance * vec.NormInf(s.at.g)
+	strong := 100 * s.opts.Tolerance * s.at.slope
 	for j, z := range s.z {
 		if math.Abs(z) > strong && slack(z, s.at.x[j], s.fn.lower[j], s.fn.upper[j]) <= 1e-6 {
 			held.Bounds[j] = sideOf(z)
@@ -29,9 +29,18 @@ func (s *Solver) leaveSaddle() event {
 			held.Rows[i] = sideOf(y)
 		}
 	}
+	if s.curvatureKnown(held) {
+		return stationary
+	}
 	s.linearise(1, s.y)
 	s.merit.penalty = max(s.merit.penalty, 1.2*s.merit.dualNorm(s.y), 1e-3*vec.NormInf(s.step.qp.Hessian.Value))
 	return s.followCurvature(1)
+}
+
+// curvatureKnown reports whether the last QP, a short step away, has already shown
+// the Hessian to be positive definite along the held limits.
+func (s *Solver) curvatureKnown(held *convex.Solution) bool {
+	return s.iterations > 0 && s.arc.lambda == 1 && !s.step.relaxed && s.short(1e-4) && s.exact.DefiniteAlong(held)
 }
 
 // leaveInfeasibleSaddle does the same for the violation, with the multipliers of
@@ -78,7 +87,7 @@ func (s *Solver) followCurvature(weight float64) event {
 		if !found || s.escapes.saddles >= maxSaddles {
 			break
 		}
-		vec.Scale(length(s.at.x)/vec.NormInf(v), v)
+		vec.Scale(s.at.length()/vec.NormInf(v), v)
 		forward := s.obstacles(v, false)
 		vec.Scale(-1, v)
 		if backward := s.obstacles(v, false); forward < backward || forward == backward && vec.Dot(v, s.at.g) > 0 {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/fsqp/fsqp/core/internal/hessian"
 	"github.com/fsqp/fsqp/internal/convex"
-	"github.com/fsqp/fsqp/internal/vec"
 )
 
 // start is Step 0. It reports whether the functions are defined at or near the
@@ -91,10 +90,10 @@ func (s *Solver) startMultipliers() {
 		}
 		s.qp.startFrom(held)
 	}
-	if given || !equalities || s.exact == nil || vec.NormInf(s.at.g) == 0 || !s.fitMultipliers(s.y) {
+	if given || !equalities || s.exact == nil || s.at.slope == 0 || !s.fitMultipliers(s.y) {
 		return
 	}
-	if !(s.merit.dualNorm(s.y) <= 1e3*vec.NormInf(s.at.g)) { // the rows are nearly dependent
+	if !(s.merit.dualNorm(s.y) <= 1e3*s.at.slope) { // the rows are nearly dependent
 		clear(s.y)
 	}
 }
@@ -119,8 +118,8 @@ func (s *Solver) resetHessian() {
 		return
 	}
 	b := s.opts.InitialHessian
-	if g := vec.NormInf(s.at.g); b == 0 && g > 0 {
-		b = clamp(1, g/(100*length(s.at.x)), 100*g)
+	if g := s.at.slope; b == 0 && g > 0 {
+		b = clamp(1, g/(100*s.at.length()), 100*g)
 	}
 	s.quasi.Reset(s.fn.n, cmp.Or(b, 1), s.opts.InitialHessian == 0)
 	s.escapes.freshAt = s.iterations

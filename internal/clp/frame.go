@@ -43,6 +43,9 @@ const far = 1e7
 // infinite is the distance beyond which CLP knows no limits.
 const infinite = 1e25
 
+// maxCost is the size, in CLP's units, to which the costs are scaled down.
+const maxCost = 1e2
+
 // powerOfTwo returns a power of two within a factor of 2 of v, or 1 for zero.
 func powerOfTwo(v float64) float64 {
 	_, exponent := math.Frexp(v)

@@ -18,14 +18,15 @@ const (
 	accurate = 1e-9
 	rough    = 1e-4
 	polished = 1e-13
-)
 
-var (
-	tolerance   = 1e-9
-	maxCost     = 1e2
-	caution0    = 10.0
-	minZoom     = 1e-6
-	refinements = 6
+	// tolerance is CLP's own, on the scaled problem.
+	tolerance = 1e-9
+
+	// A refinement magnifies the problem by about 1/(caution·residual), and by no
+	// more than 1/minZoom.
+	refinements  = 6
+	firstCaution = 10.0
+	minZoom      = 1e-6
 )
 
 // Solver solves LPs and QPs and keeps its model between them. The zero value is
@@ -157,7 +158,7 @@ func (s *Solver) attempt(ctx context.Context, warm *convex.Solution, tolerance f
 // the answer is poor that is a plain restart, which often frees the QP solver.
 func (s *Solver) refine(ctx context.Context, length, residual float64) {
 	f := &s.frame
-	caution := caution0
+	caution := firstCaution
 	for range refinements {
 		if s.residual <= polished {
 			return

@@ -27,9 +27,9 @@ type basis struct {
 
 // normal is a row or bound of the working set that is independent of the earlier ones.
 type normal struct {
-	row   int  // its index among the rows, or -1 for a bound
-	pivot int  // the variable that it replaces
-	unit  bool // whether its row of U is the pivot alone
+	row, bound int  // its index among the rows or the bounds; the other is -1
+	pivot      int  // the variable that it replaces
+	unit       bool // whether its row of U is the pivot alone
 }
 
 // build factors the equalities of qp and the rows and bounds that are held.
@@ -43,7 +43,7 @@ func (b *basis) build(qp *qpbackend.Problem, held *convex.Solution) {
 		for j, lower := range qp.Lower {
 			if fixed := lower == qp.Upper[j]; fixed == equalities && (fixed || held.Bounds[j] != convex.Inactive) {
 				b.next()[j] = 1
-				b.eliminate(-1, equalities, lower, held)
+				b.eliminate(-1, j, equalities, lower, held)
 			}
 		}
 		for i, lower := range qp.RowLower {
@@ -53,7 +53,7 @@ func (b *basis) build(qp *qpbackend.Problem, held *convex.Solution) {
 				for k, j := range index {
 					a[j] = value[k]
 				}
-				b.eliminate(i, equalities, lower, held)
+				b.eliminate(i, -1, equalities, lower, held)
 			}
 		}
 		if equalities {
@@ -81,7 +81,7 @@ func (b *basis) next() []float64 {
 
 // eliminate reduces the next normal by the earlier ones, and keeps it unless it
 // depends on them. An equality has the right-hand side rhs.
-func (b *basis) eliminate(row int, equality bool, rhs float64, held *convex.Solution) {
+func (b *basis) eliminate(row, bound int, equality bool, rhs float64, held *convex.Solution) {
 	k := len(b.normals)
 	a, l := b.rowOfU(k), b.rowOfL(k)
 	size := vec.NormInf(a)
@@ -115,7 +115,7 @@ func (b *basis) eliminate(row int, equality bool, rhs float64, held *convex.Solu
 	if b.taken[pivot] = true; equality {
 		b.origin[pivot] = rhs / l[k]
 	}
-	b.normals = append(b.normals, normal{row, pivot, entries == 1})
+	b.normals = append(b.normals, normal{row, bound, pivot, entries == 1})
 }
 
 // toVariables replaces u by d = T⁻¹u.

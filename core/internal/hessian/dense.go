@@ -29,6 +29,7 @@ const (
 type Dense struct {
 	posed    qpbackend.Problem
 	repaired bool
+	regular  bool // whether H needed no repair along the working set
 	h        *sparse.Matrix
 	b        sparse.Matrix
 	along    float64
@@ -173,9 +174,23 @@ func (e *Dense) Recover(dst, answer *convex.Solution, qp *qpbackend.Problem) {
 // Curvature implements Model. Where H was repaired it is that of H, or zero.
 func (e *Dense) Curvature(d []float64) float64 { return max(0, quadraticForm(e.h, d)) }
 
+// DefiniteAlong implements Exact.
+func (e *Dense) DefiniteAlong(held *convex.Solution) bool {
+	if !e.repaired {
+		return true
+	}
+	for _, c := range e.basis.normals[e.basis.equalities:] {
+		if c.row >= 0 && held.Rows[c.row] == convex.Inactive || c.row < 0 && held.Bounds[c.bound] == convex.Inactive {
+			return false
+		}
+	}
+	return e.regular
+}
+
 // Descent implements Exact.
 func (e *Dense) Descent(ctx context.Context, v []float64, qp *qpbackend.Problem, held *convex.Solution) (bool, error) {
 	n := len(v)
+	e.repaired, e.regular = true, false
 	e.basis.build(qp, held)
 	free := e.basis.free
 	if len(free) == 0 {

@@ -30,6 +30,9 @@ type Exact interface {
 	// Descent looks for a direction v with vᵀHv < 0 that keeps the equalities of
 	// qp and the rows and bounds that are held. It reports whether it found one.
 	Descent(ctx context.Context, v []float64, qp *qpbackend.Problem, held *convex.Solution) (bool, error)
+	// DefiniteAlong reports whether the last Pose happened to prove that there is
+	// no such direction.
+	DefiniteAlong(held *convex.Solution) bool
 }
 
 // QuasiNewton is a Model that learns from the steps.

@@ -14,7 +14,7 @@ func (e *Dense) repair(ctx context.Context, hint Hint) error {
 	for _, c := range e.basis.normals[e.basis.equalities:] {
 		e.order = append(e.order, c.pivot)
 	}
-	if !e.definiteAlong(0, hint.Along/100) {
+	if e.regular = e.definiteAlong(0, hint.Along/100); !e.regular {
 		if err := e.repairAlong(ctx, hint); err != nil {
 			return err
 		}

@@ -240,6 +240,9 @@ func (e *Sparse) Recover(dst, answer *convex.Solution, qp *qpbackend.Problem) {
 // Curvature implements Model. Where H was repaired it is that of H, or zero.
 func (e *Sparse) Curvature(d []float64) float64 { return max(0, quadraticForm(e.h, d)) }
 
+// DefiniteAlong implements Exact. Pose allows for flat directions, so it proves nothing.
+func (e *Sparse) DefiniteAlong(*convex.Solution) bool { return false }
+
 // Descent implements Exact, by inverse iteration.
 func (e *Sparse) Descent(ctx context.Context, v []float64, qp *qpbackend.Problem, held *convex.Solution) (bool, error) {
 	if e.dominant(qp.Hessian) {
