@@ -126,7 +126,13 @@ func (s *Solver) settled() bool {
 			return false
 		}
 	}
-	return true
+	return !s.profits()
+}
+
+// profits reports whether f owes more than the tolerance to the violations, as it
+// can to the tiniest one beyond a cusp.
+func (s *Solver) profits() bool {
+	return s.worth()-s.at.f > 100*s.opts.Tolerance*max(1, math.Abs(s.at.f))
 }
 
 // reviewDirection is the test that ends Step 2.
@@ -134,7 +140,7 @@ func (s *Solver) reviewDirection() event {
 	if s.paper && vec.Norm(s.step.X) > s.opts.StepTolerance || !s.paper && !s.short(100*s.opts.Tolerance) {
 		return moved
 	}
-	passed := s.excess(s.residuals) <= 1
+	passed := s.excess(s.residuals) <= 1 && !s.profits()
 	s.adopt(s.step.Y)
 	if !s.paper && s.residuals.KKT() > 1e-3 && s.fitMultipliers(s.arc.rowWork) {
 		s.adopt(s.arc.rowWork) // near a cusp the QP's multipliers lag however short the step

@@ -59,7 +59,7 @@ type Options struct {
 	// is 1e-8.
 	StepTolerance float64
 	// InitialHessian is b in the first quasi-Newton matrix B0 = bI. The default
-	// is 1.
+	// is 1, which the tuned method then fits to the gradient and the first step.
 	InitialHessian float64
 	// NoCorrection leaves out Step 4, so that d1 = 0.
 	NoCorrection bool

@@ -1,5 +1,5 @@
 // Package simplex is a bounded-variable simplex method on a dense condensed
-// tableau. docs/simplex.md describes it.
+// tableau. docs/backends.md describes it.
 //
 // Each row gets a logical variable, its activity aᵢᵀx, so that rows and bounds
 // are both limits on a variable. Of the n + m variables n are nonbasic, and the

@@ -2,6 +2,7 @@
 # published: 1138.41624
 # point: 0.4128928 0.4033526 131.2613 164.3135 217.4222 12.28018 15.7717 20.74682
 # optimum: 1138.410664
+# local: 1151.482633
 # note: The published point stops short of the optimum.
 
 param pi := 4*atan(1);
