@@ -1,6 +1,7 @@
 package convex
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"sort"
@@ -20,6 +21,11 @@ type Problem struct {
 	Cost               []float64
 	RowLower, RowUpper []float64
 	Lower, Upper       []float64
+}
+
+// Engine is a method behind a built-in backend. Solve follows the backends' contract.
+type Engine interface {
+	Solve(ctx context.Context, dst *Solution, p *Problem, warm *Solution) error
 }
 
 // Check reports the first way in which p is not a problem: sizes that disagree,

@@ -45,7 +45,7 @@ const MaratosOptimum = -1
 // started on the circle. The Hessian of its Lagrangian at the solution is I, the
 // first BFGS matrix, so the QP's step is Newton's, and yet it raises f.
 func Maratos() *core.Problem {
-	const angle = 0.5
+	const angle = 0.01 // the paper's claim is about the last few steps
 	return &core.Problem{
 		Start:       []float64{math.Cos(angle), math.Sin(angle)},
 		RowLower:    []float64{1},

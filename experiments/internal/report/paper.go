@@ -120,7 +120,7 @@ var corrections = []string{record.Corrected, record.Uncorrected}
 
 func (r *report) maratosCurves() *figure {
 	c := convergence("maratos", "Maratos's example: the paper's method",
-		"min 2(x₁² + x₂² − 1) − x₁ subject to x₁² + x₂² ≥ 1, started on the circle. A cross follows a step that was cut.")
+		"min 2(x₁² + x₂² − 1) − x₁ subject to x₁² + x₂² ≥ 1, started on the circle, 0.01 from the solution. A cross follows a step that was cut.")
 	for i, variant := range corrections {
 		c.addTrace(variant, neutral[i], r.example(record.Maratos, literal, variant))
 	}

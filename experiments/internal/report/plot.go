@@ -223,7 +223,7 @@ func newPlot(title, x, y string) *plot.Plot {
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
 	p.Title.TextStyle.Font, p.Title.Padding = sans(12), 10
 	for _, a := range []*plot.Axis{&p.X, &p.Y} {
-		a.Label.TextStyle.Font, a.Label.Padding, a.Tick.Label.Font = sans(11), 6, sans(10)
+		a.Label.TextStyle.Font, a.Tick.Label.Font = sans(11), sans(10)
 		a.Tick.Length = 5
 	}
 	return p
@@ -247,7 +247,7 @@ func render(p *plot.Plot, legend []legendEntry, height vg.Length) template.HTML 
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
 	whole.Fill(whole.Rectangle.Path())
-	p.Draw(draw.Crop(whole, 4, -margin, strip, -4))
+	drawLabelled(p, draw.Crop(whole, 4, -margin, strip, -4))
 	left := max(0, plotWidth-vg.Length(columns)*cell+12) / 2
 	for i, e := range legend {
 		at := vg.Point{X: left + vg.Length(i%columns)*cell, Y: strip - margin - 2 - vg.Length(i/columns)*lineHeight}
@@ -264,6 +264,22 @@ func render(p *plot.Plot, legend []legendEntry, height vg.Length) template.HTML 
 	svg = strings.ReplaceAll(svg, "font-family:Liberation Sans", "font-family:Liberation Sans,Arial,Helvetica,sans-serif")
 	// The canvas has escaped the text in it.
 	return template.HTML(fmt.Sprintf(`<svg %s role="img" aria-label="%s"%s`, plotMark, html.EscapeString(p.Title.Text), svg))
+}
+
+// drawLabelled draws the plot, with the axes' labels centred by hand. The plot would
+// make room for them at the middle value, which on a log axis is near the end.
+func drawLabelled(p *plot.Plot, c draw.Canvas) {
+	const room = 18
+	x, y, label := p.X.Label.Text, p.Y.Label.Text, p.X.Label.TextStyle
+	p.X.Label.Text, p.Y.Label.Text = "", ""
+	inner := draw.Crop(c, room, 0, room, 0)
+	p.Draw(inner)
+	data := p.DataCanvas(inner)
+	centre := data.Center()
+	label.XAlign, label.YAlign = text.XCenter, text.YCenter
+	c.FillText(label, vg.Point{X: centre.X, Y: c.Min.Y + room/3}, x)
+	label.Rotation = math.Pi / 2
+	c.FillText(label, vg.Point{X: c.Min.X + room/3, Y: centre.Y}, y)
 }
 
 // stackedBars draws a bar for each label, split into the parts' percentages.

@@ -71,6 +71,9 @@ func TestFindingsFollowTheData(t *testing.T) {
 	}{
 		"crossover": {sweep(), []string{"near from 10 variables, then far from about 300, up to 1,000",
 			"far is fastest, at 300 µs; near takes 3.33× as long", "1.0e-15 for near and 1.0e-09 for far", "no answer is wrong"}},
+		"one noisy size does not pass the lead": {
+			append(sweep(), replayRow(30, "near", "optimal", 1, 0), replayRow(30, "far", "optimal", 0.5, 0)),
+			[]string{"near from 10 variables, then far from about 300, up to 1,000"}},
 		"a fast wrong answer does not win": {
 			append(sweep(), replayRow(2000, "near", "optimal", 1, 0), replayRow(2000, "far", "optimal", 1e-9, 0.1)),
 			[]string{"then near from 2,000", "far failed or gave a wrong answer", "1 of 4 from far"}},

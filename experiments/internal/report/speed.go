@@ -71,9 +71,18 @@ func (r *report) sweeps(kind string) [][]replaySet {
 // Without it, noise would pass the lead between two backends that are level.
 const margin = 1.1
 
-// leaderOf returns the leader at one size, given the one at the size before. At
-// the first size, the first backend that is not clearly beaten leads.
-func (r *report) leaderOf(s replaySet, start, leader string) string {
+// level reports whether a backend is sound and within the margin of the fastest.
+func (r *report) level(s replaySet, name, start string) bool {
+	seconds, sound := s.seconds(name, start)
+	ranking := r.ranking(s, start)
+	return sound && len(ranking) > 0 && seconds <= margin*ranking[0].seconds
+}
+
+// leaderOf returns the leader at the first of the sizes, given the one at the size
+// before. With none, the first backend that is not clearly beaten leads. One that is
+// level again at the next size was not.
+func (r *report) leaderOf(sizes []replaySet, start, leader string) string {
+	s := sizes[0]
 	ranking := r.ranking(s, start)
 	if len(ranking) == 0 {
 		return ""
@@ -85,7 +94,8 @@ func (r *report) leaderOf(s replaySet, start, leader string) string {
 		}
 	}
 	for _, name := range candidates {
-		if seconds, sound := s.seconds(name, start); sound && seconds <= margin*ranking[0].seconds {
+		_, sound := s.seconds(name, start)
+		if r.level(s, name, start) || sound && len(sizes) > 1 && (leader != "" || name == candidates[0]) && r.level(sizes[1], name, start) {
 			return name
 		}
 	}
@@ -97,8 +107,8 @@ func (r *report) leaders(sweep []replaySet, start string) string {
 	var parts []string
 	var before replaySet
 	leader := ""
-	for _, s := range sweep {
-		next := r.leaderOf(s, start, leader)
+	for k, s := range sweep {
+		next := r.leaderOf(sweep[k:], start, leader)
 		switch {
 		case next == "":
 			continue
@@ -196,7 +206,7 @@ func (r *report) typicalTable() *table {
 func (r *report) crossoverTable() *table {
 	t := &table{
 		Caption: "Crossovers: the fastest backend by size, of those with no wrong answer or failure at that size. " +
-			"The lead changes hands only when the leader takes over 10% longer.",
+			"The lead changes hands only when the leader takes over 10% longer, and has not caught up at the next size.",
 		Head: []string{"Problem", "Kind", "Start", "Fastest"}, Text: 4, Wrap: true,
 	}
 	for _, kind := range kinds {

@@ -1,0 +1,21 @@
+package lpbackend
+
+import (
+	"context"
+
+	"github.com/fsqp/fsqp/internal/convex"
+)
+
+// adapter makes a Solver of an engine.
+type adapter struct {
+	engine  convex.Engine
+	problem convex.Problem
+}
+
+func (a *adapter) Solve(ctx context.Context, dst *Solution, p *Problem, warm *Solution) error {
+	a.problem = convex.Problem{
+		Cost: p.Cost, Matrix: p.Matrix,
+		RowLower: p.RowLower, RowUpper: p.RowUpper, Lower: p.Lower, Upper: p.Upper,
+	}
+	return a.engine.Solve(ctx, dst, &a.problem, warm)
+}
