@@ -89,13 +89,19 @@ func (r *report) leaderOf(sizes []replaySet, start, leader string) string {
 	}
 	candidates := []string{leader}
 	if leader == "" {
+		candidates = nil
 		for _, solver := range r.solvers(s.kind) {
 			candidates = append(candidates, solver.Backends())
 		}
 	}
+	if len(sizes) > 1 {
+		_, sound := s.seconds(candidates[0], start)
+		if _, rivalled := sizes[1].seconds(ranking[0].backend, start); sound && rivalled && r.level(sizes[1], candidates[0], start) {
+			return candidates[0]
+		}
+	}
 	for _, name := range candidates {
-		_, sound := s.seconds(name, start)
-		if r.level(s, name, start) || sound && len(sizes) > 1 && (leader != "" || name == candidates[0]) && r.level(sizes[1], name, start) {
+		if r.level(s, name, start) {
 			return name
 		}
 	}
