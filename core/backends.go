@@ -124,3 +124,9 @@ func (q *sequence[P, S]) startFrom(held *convex.Solution) {
 	q.warm.Rows, q.warm.Bounds = append(q.warm.Rows, held.Rows...), append(q.warm.Bounds, held.Bounds...)
 	q.started = true
 }
+
+// forgetMultipliers leaves the next solve only the working set to start from.
+func (q *sequence[P, S]) forgetMultipliers() {
+	clear(q.warm.Y)
+	clear(q.warm.Z)
+}

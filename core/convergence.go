@@ -12,6 +12,7 @@ const huge = 1e20
 // progress watches the iterates for signs that more of them will not help.
 type progress struct {
 	leastError float64 // the error, when it last halved
+	since      int     // the iterations since then
 	idle       int     // since then, the latest run of iterations that did not change the merit
 	near       int     // the latest run of iterations at acceptable points or with tiny steps
 	passed     int     // the iterations at points that met the tolerances
@@ -38,7 +39,7 @@ func (p *progress) note(s *Solver) {
 	}
 	p.steepest = max(p.steepest, s.at.slope)
 	e := s.excess(s.residuals)
-	p.idle, p.near = p.idle+1, p.near+1
+	p.since, p.idle, p.near = p.since+1, p.idle+1, p.near+1
 	if s.arc.gained {
 		p.idle = 0
 	}
@@ -49,7 +50,7 @@ func (p *progress) note(s *Solver) {
 		p.passed, p.near = p.passed+1, 0
 	}
 	if e < p.leastError/2 {
-		p.leastError, p.idle, p.near = e, 0, 0
+		p.leastError, p.since, p.idle, p.near = e, 0, 0, 0
 	}
 
 	const window = 10

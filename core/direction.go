@@ -183,26 +183,3 @@ func (s *Solver) assess(curvature float64) {
 	left, _ := s.violationOf(d.rows)
 	d.slope, d.curvature, d.gain = vec.Dot(s.at.g, d.X), curvature, s.merit.violation-left
 }
-
-// updateMultipliers takes the QP's multipliers. The tuned method moves towards them
-// by λ, and not at all after a relaxed QP, whose multipliers belong to other rows.
-func (s *Solver) updateMultipliers() {
-	if s.paper || !s.step.relaxed {
-		t := 1.0
-		if !s.paper {
-			t = min(1, s.arc.lambda)
-		}
-		vec.Scale(1-t, s.y)
-		vec.Axpy(t, s.step.Y, s.y)
-	}
-}
-
-// tameMultipliers shrinks multipliers that fit far worse than none would. Left
-// alone they swell the Hessian, which swells the next ones.
-func (s *Solver) tameMultipliers() {
-	misfit := s.residuals.KKT() * max(1, s.at.slope)
-	if slope := max(s.at.slope, min(1, s.progress.steepest)); misfit > 100*slope && !s.paper && s.iterations > 0 {
-		vec.Scale(10*slope/misfit, s.y)
-		s.measure()
-	}
-}

@@ -83,7 +83,10 @@ func (s *Solver) updateRegion() {
 	} else if s.step.curvature == 0 {
 		r.mirror = max(0.01, r.mirror/4)
 	}
+	afterCut := !r.full && s.iterations > 0
 	switch r.full = lambda == 1; {
+	case lambda >= 1 && afterCut:
+		r.beta = max(r.beta, min(2*size, 1e3))
 	case lambda >= 1:
 		r.beta = max(r.beta, min(4*size, 1e3))
 	case s.step.lifted || s.step.relaxed && !s.step.priced:

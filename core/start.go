@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/fsqp/fsqp/core/internal/hessian"
-	"github.com/fsqp/fsqp/internal/convex"
 )
 
 // start is Step 0. It reports whether the functions are defined at or near the
@@ -72,44 +71,6 @@ func inside(v, lower, upper, margin float64) float64 {
 	}
 	return clamp(clamp(v, from, to), lower, upper)
 }
-
-// startMultipliers sets the first working set from the multipliers that were
-// given. Without any, an exact Hessian gets the equalities' least-squares ones, as
-// it would otherwise miss the curvature of the rows.
-func (s *Solver) startMultipliers() {
-	held, given, equalities := &s.step.Solution, false, false
-	for i, y := range s.y {
-		held.Rows[i], given = sideOf(y), given || y != 0
-		if s.fn.rowLower[i] == s.fn.rowUpper[i] {
-			held.Rows[i], equalities = convex.AtLower, true
-		}
-	}
-	if w := s.opts.WarmStart; w != nil && !s.paper {
-		for j, z := range w.BoundDuals {
-			held.Bounds[j] = sideOf(s.fn.sense * z)
-		}
-		s.qp.startFrom(held)
-	}
-	if given || !equalities || s.exact == nil || s.at.slope == 0 || !s.fitMultipliers(s.y) {
-		return
-	}
-	if !(s.merit.dualNorm(s.y) <= 1e3*s.at.slope) { // the rows are nearly dependent
-		clear(s.y)
-	}
-}
-
-// fitMultipliers sets y to the least-squares multipliers of the working set, and
-// reports whether it did.
-func (s *Solver) fitMultipliers(y []float64) bool {
-	if s.fn.m == 0 || s.fail(s.normals.Factor(s.ctx, &s.at.jacobian, &s.step.Solution)) {
-		return false
-	}
-	s.normals.Fit(y, s.at.g)
-	return true
-}
-
-// sideOf returns the limit that a multiplier's sign names.
-func sideOf(multiplier float64) convex.Side { return convex.Side(cmp.Compare(multiplier, 0)) }
 
 // resetHessian starts a quasi-Newton matrix afresh. By default the tuned method
 // keeps B0 within two orders of magnitude of what the gradient suggests.
