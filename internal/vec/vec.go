@@ -12,6 +12,18 @@ func Resize[T any](s []T, n int) []T {
 	return s[:n]
 }
 
+// Grow returns s with room for n more elements. It doubles the room, where append
+// would add a quarter to a long slice and so copy it far more often.
+func Grow[T any](s []T, n int) []T {
+	if cap(s)-len(s) >= n {
+		return s
+	}
+	return append(make([]T, 0, 2*len(s)+n), s...)
+}
+
+// Push is append, with the growth of Grow.
+func Push[T any](s []T, v T) []T { return append(Grow(s, 1), v) }
+
 // Zeros is Resize with every element zero.
 func Zeros[T any](s []T, n int) []T {
 	s = Resize(s, n)

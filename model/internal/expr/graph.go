@@ -7,11 +7,6 @@
 // it was written.
 package expr
 
-import (
-	"math"
-	"slices"
-)
-
 // MaxSize is the largest Graph.Size that a reader may let a model reach.
 const MaxSize = 100_000_000
 
@@ -52,7 +47,7 @@ type Node struct {
 type Graph struct {
 	nodes []Node
 	terms []Expr   // a Sum's terms are terms[Args[0]:Args[1]]
-	table []uint64 // open addressing; an entry is a node's hash above its ID
+	index
 }
 
 // Len returns one more than the largest ID.
@@ -79,12 +74,11 @@ func (g *Graph) Expr(id ID) Expr {
 
 // operation returns the node for op, with no simplification.
 func (g *Graph) operation(op Op, args ...Expr) Expr {
-	n, hash := Node{Op: op}, uint64(op)
+	n := Node{Op: op}
 	for i, arg := range args {
 		n.Args[i] = g.unscaled(arg)
-		hash = mix(hash, uint64(n.Args[i]))
 	}
-	id, _ := g.intern(n, hash)
+	id, _ := g.intern(n)
 	return Expr{1, id}
 }
 
@@ -99,59 +93,9 @@ func (g *Graph) unscaled(e Expr) ID {
 
 // closeSum returns the node that sums g.terms[from:].
 func (g *Graph) closeSum(from int) ID {
-	hash := uint64(Sum)
-	for _, t := range g.terms[from:] {
-		hash = mix(mix(hash, uint64(t.Node)), math.Float64bits(t.Coef))
-	}
-	id, isNew := g.intern(Node{Sum, [3]ID{ID(from), ID(len(g.terms))}}, hash)
+	id, isNew := g.intern(Node{Sum, [3]ID{ID(from), ID(len(g.terms))}})
 	if !isNew {
 		g.terms = g.terms[:from]
 	}
 	return id
-}
-
-func mix(hash, word uint64) uint64 {
-	hash = (hash ^ word ^ word>>32) * 0x9e3779b97f4a7c15
-	return hash ^ hash>>29
-}
-
-// intern returns the ID of the node equal to n, adding n if there is none.
-func (g *Graph) intern(n Node, hash uint64) (id ID, isNew bool) {
-	if 3*len(g.nodes) >= 2*len(g.table) {
-		g.growTable()
-	}
-	hash >>= 32
-	mask := uint64(len(g.table) - 1)
-	at := hash & mask
-	for ; g.table[at] != 0; at = (at + 1) & mask {
-		if entry := g.table[at]; entry>>32 == hash && g.equal(g.Node(ID(entry)), n) {
-			return ID(entry), false
-		}
-	}
-	g.nodes = append(g.nodes, n)
-	g.table[at] = hash<<32 | uint64(len(g.nodes))
-	return ID(len(g.nodes)), true
-}
-
-func (g *Graph) equal(a, b Node) bool {
-	if a.Op == Sum && b.Op == Sum {
-		return slices.Equal(g.Terms(a), g.Terms(b))
-	}
-	return a == b
-}
-
-func (g *Graph) growTable() {
-	old := g.table
-	g.table = make([]uint64, max(64, 2*len(old)))
-	mask := uint64(len(g.table) - 1)
-	for _, entry := range old {
-		if entry == 0 {
-			continue
-		}
-		at := entry >> 32 & mask
-		for g.table[at] != 0 {
-			at = (at + 1) & mask
-		}
-		g.table[at] = entry
-	}
 }

@@ -3,6 +3,7 @@ package tape
 import (
 	"slices"
 
+	"github.com/fsqp/fsqp/internal/vec"
 	"github.com/fsqp/fsqp/model/internal/expr"
 	"github.com/fsqp/fsqp/sparse"
 )
@@ -134,7 +135,7 @@ func (c *compiler) sweepRows(known map[expr.ID][]link, giveUp func(entries int) 
 	a := &sparse.Matrix{Rows: len(c.model.Rows), Cols: c.variables, Start: make([]int, 1, len(c.model.Rows)+1)}
 	for _, row := range c.model.Rows {
 		c.sweep(row, known, func(j int, shares []share) {
-			a.Index, c.jacobian.constant = push(a.Index, j), push(c.jacobian.constant, 0)
+			a.Index, c.jacobian.constant = vec.Push(a.Index, j), vec.Push(c.jacobian.constant, 0)
 			c.deliver(len(a.Index)-1, shares)
 		})
 		if c.overBudget() || giveUp(len(a.Index)) {

@@ -3,6 +3,7 @@ package tape
 import (
 	"slices"
 
+	"github.com/fsqp/fsqp/internal/vec"
 	"github.com/fsqp/fsqp/model/internal/expr"
 	"github.com/fsqp/fsqp/sparse"
 )
@@ -161,7 +162,7 @@ func (e *edgePusher) collect() bool {
 		from := len(h.Index)
 		include := func(j int32) {
 			if lastRow[j] != i {
-				lastRow[j], h.Index = i, push(h.Index, int(j))
+				lastRow[j], h.Index = i, vec.Push(h.Index, int(j))
 			}
 		}
 		shares := e.edges.take(int32(i))

@@ -1,6 +1,9 @@
 package tape
 
-import "github.com/fsqp/fsqp/model/internal/expr"
+import (
+	"github.com/fsqp/fsqp/internal/vec"
+	"github.com/fsqp/fsqp/model/internal/expr"
+)
 
 // need is a set of the results that a node is needed for.
 type need uint8
@@ -178,7 +181,7 @@ func (c *compiler) instruction(node expr.Node, slotOf func(expr.ID) int32) instr
 	case expr.Sum:
 		in := instruction{op: expr.Sum, a: int32(len(c.addends))}
 		for _, term := range c.g.Terms(node) {
-			c.addends = push(c.addends, factor{term.Coef, slotOf(term.Node)})
+			c.addends = vec.Push(c.addends, factor{term.Coef, slotOf(term.Node)})
 		}
 		if in.b = int32(len(c.addends)); in.b-in.a == 2 {
 			in.op = sumOfTwo

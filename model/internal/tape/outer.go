@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fsqp/fsqp/internal/vec"
 	"github.com/fsqp/fsqp/model/internal/expr"
 	"github.com/fsqp/fsqp/sparse"
 )
@@ -55,7 +56,7 @@ func (e *edgePusher) gradientSpan(id expr.ID) span {
 	o := &e.outer
 	s.from = int32(len(o.columns))
 	for _, l := range e.gradientOf(id, nil) {
-		o.columns, o.entries = push(o.columns, e.rank(l.operand)), push(o.entries, factorOf(l.d))
+		o.columns, o.entries = vec.Push(o.columns, e.rank(l.operand)), vec.Push(o.entries, factorOf(l.d))
 	}
 	s.to = int32(len(o.columns))
 	e.gradients[id] = s
@@ -196,7 +197,7 @@ func (f *folder) fold(group []outerProduct) bool {
 	for _, i := range rows {
 		for k := h.Start[i]; k < h.Start[i+1]; k++ {
 			if f.sum[k] != 0 {
-				f.hessian.final = push(f.hessian.final, update{f.sum[k], group[0].weight.slot, 0, int32(k)})
+				f.hessian.final = vec.Push(f.hessian.final, update{f.sum[k], group[0].weight.slot, 0, int32(k)})
 				f.sum[k] = 0
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/fsqp/fsqp/internal/vec"
 	"github.com/fsqp/fsqp/model/internal/expr"
 )
 
@@ -46,7 +47,7 @@ type lists struct {
 func (l *lists) add(rank, other int32, p product) {
 	at := l.free
 	if at == 0 {
-		l.pool = push(l.pool, share{})
+		l.pool = vec.Push(l.pool, share{})
 		at = int32(len(l.pool))
 	}
 	l.free = l.pool[at-1].next
@@ -96,14 +97,6 @@ func firstGroup(shares []share) (group, rest []share) {
 	return shares[:n], shares[n:]
 }
 
-// push is append with doubling, which copies long slices less often.
-func push[T any](s []T, x T) []T {
-	if len(s) == cap(s) {
-		s = slices.Grow(s, len(s))
-	}
-	return append(s, x)
-}
-
 // begin starts a program afresh.
 func (c *compiler) begin(p *program) {
 	*p = program{}
@@ -128,7 +121,7 @@ func (c *compiler) total(shares ...share) expr.Expr {
 	}
 	temp := c.newTemp()
 	for _, s := range shares {
-		c.program.inner = push(c.program.inner, update{s.c, s.a, s.b, int32(temp.Node)})
+		c.program.inner = vec.Push(c.program.inner, update{s.c, s.a, s.b, int32(temp.Node)})
 	}
 	return temp
 }
@@ -140,7 +133,7 @@ func (c *compiler) deliver(entry int, shares []share) {
 		if s.a == 0 && p.constant != nil {
 			p.constant[entry] += s.c
 		} else {
-			p.final = push(p.final, update{s.c, s.a, s.b, int32(entry)})
+			p.final = vec.Push(p.final, update{s.c, s.a, s.b, int32(entry)})
 		}
 	}
 }
