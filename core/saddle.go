@@ -138,7 +138,8 @@ func (s *Solver) searchCurvature(weight float64) event {
 		}
 		if s.placeOnLimits() {
 			_, violation := s.trialMerit()
-			if value := weight*s.trial.f + c*violation; value < merit+promise/10 && s.differentiate() {
+			lower := weight*s.trial.f+c*violation < merit+promise/10 && s.differentiate()
+			if s.clock.leave(); lower {
 				s.escapes.saddles++
 				s.region.beta = max(s.region.beta, s.region.size(d.X))
 				s.progress.restart()

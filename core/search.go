@@ -44,6 +44,7 @@ func (s *Solver) searchArc() bool {
 	if s.paper && !s.opts.NoCorrection {
 		s.correctInAdvance()
 	}
+	defer s.clock.leave()
 	if s.leap(merit, slope) {
 		return true
 	}
@@ -57,7 +58,7 @@ func (s *Solver) searchArc() bool {
 			}
 			value = math.NaN()
 		}
-		if s.interrupted() {
+		if s.clock.leave(); s.interrupted() {
 			break
 		}
 		if s.worthCorrecting(value, violation, goal) && s.correct() {
@@ -125,10 +126,10 @@ func (s *Solver) place() (differs bool) {
 
 // trialMerit returns Fc and F at the trial point, or NaNs where a function is
 // undefined. For the tuned method, Fc is infinite far from the feasible set,
-// where f may fall without limit.
+// where f may fall without limit. The caller ends the clock's evaluation phase,
+// which differentiate shares.
 func (s *Solver) trialMerit() (merit, violation float64) {
 	s.clock.enter(phaseEvaluation, "")
-	defer s.clock.leave()
 	if !s.fn.constraints(s.trial) {
 		return math.NaN(), math.NaN()
 	}
@@ -175,8 +176,6 @@ func (s *Solver) short(relative float64) bool {
 // they are finite. If they are not on a bound that the step has just reached, as
 // those of √x at 0, it stops a little short of that bound instead.
 func (s *Solver) differentiate() bool {
-	s.clock.enter(phaseEvaluation, "")
-	defer s.clock.leave()
 	if s.fn.derivatives(s.ctx, s.trial) {
 		return true
 	}
@@ -217,7 +216,7 @@ func (s *Solver) leap(merit, slope float64) bool {
 			a.gained = merit-value > 10*s.meritNoise()
 			return true
 		}
-		if !s.worthCorrecting(value, violation, goal) || !s.correct() {
+		if s.clock.leave(); !s.worthCorrecting(value, violation, goal) || !s.correct() {
 			break
 		}
 	}

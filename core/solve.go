@@ -78,6 +78,7 @@ func (s *Solver) Solve(ctx context.Context, p *Problem, opts *Options) (*Result,
 	}
 	if s.ctx = ctx; s.opts.TimeLimit > 0 {
 		limited := &deadline{Context: ctx, at: s.clock.start.Add(s.opts.TimeLimit)}
+		limited.looked.Store(s.clock.entered)
 		defer limited.release()
 		s.ctx = limited
 	}

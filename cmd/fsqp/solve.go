@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -151,22 +150,19 @@ func (s *solveCommand) report(out io.Writer, name string, p *core.Problem, r *co
 }
 
 // solveFastest solves p repeatedly from its start with one Solver, and returns
-// the fastest run, timed from outside. Only the first run is observed, and one
-// that the clock or the user cut short is the last.
+// the fastest run. Only the first run is observed, and one that the
+// clock or the user cut short is the last.
 func solveFastest(ctx context.Context, p *core.Problem, opts core.Options, repeat int) (*core.Result, error) {
 	var solver core.Solver
 	var fastest *core.Result
 	for range repeat {
-		start := time.Now()
 		r, err := solver.Solve(ctx, p, &opts)
-		elapsed := time.Since(start)
 		if err != nil {
 			return nil, err
 		}
 		cut := r.Status == core.Cancelled || r.Status == core.TimeLimit
-		if fastest == nil || !cut && elapsed < fastest.Times.Total {
+		if fastest == nil || !cut && r.Times.Total < fastest.Times.Total {
 			fastest = cloneResult(r)
-			fastest.Times.Total = elapsed
 		}
 		if cut || ctx.Err() != nil {
 			break
