@@ -71,11 +71,12 @@ func (r *report) sweeps(kind string) [][]replaySet {
 // Without it, noise would pass the lead between two backends that are level.
 const margin = 1.1
 
-// level reports whether a backend is sound and within the margin of the fastest.
-func (r *report) level(s replaySet, name, start string) bool {
+// level reports whether two backends are sound, and the first is within the margin
+// of the second.
+func (s replaySet) level(name, rival, start string) bool {
 	seconds, sound := s.seconds(name, start)
-	ranking := r.ranking(s, start)
-	return sound && len(ranking) > 0 && seconds <= margin*ranking[0].seconds
+	rivals, rivalSound := s.seconds(rival, start)
+	return sound && rivalSound && seconds <= margin*rivals
 }
 
 // leaderOf returns the leader at the first of the sizes, given the one at the size
@@ -94,18 +95,16 @@ func (r *report) leaderOf(sizes []replaySet, start, leader string) string {
 			candidates = append(candidates, solver.Backends())
 		}
 	}
-	if len(sizes) > 1 {
-		_, sound := s.seconds(candidates[0], start)
-		if _, rivalled := sizes[1].seconds(ranking[0].backend, start); sound && rivalled && r.level(sizes[1], candidates[0], start) {
-			return candidates[0]
-		}
+	fastest := ranking[0].backend
+	if _, sound := s.seconds(candidates[0], start); sound && len(sizes) > 1 && sizes[1].level(candidates[0], fastest, start) {
+		return candidates[0]
 	}
 	for _, name := range candidates {
-		if r.level(s, name, start) {
+		if s.level(name, fastest, start) {
 			return name
 		}
 	}
-	return ranking[0].backend
+	return fastest
 }
 
 // leaders says which backend is fastest at which sizes.
