@@ -97,7 +97,7 @@ func runAMPL(ctx context.Context, args []string, out, errOut io.Writer) error {
 		}
 	}
 	if stub == "" {
-		return errors.New("no stub is named\n" + amplUsage)
+		return errors.New("no stub is named\n" + strings.TrimSuffix(amplUsage, "\n"))
 	}
 	settings, err := readKeywords(optionsVariable(), assignments)
 	if err != nil {

@@ -141,9 +141,7 @@ func (s *System) setVariables(h *sparse.Matrix, colDiag []float64) {
 	for j := range s.n {
 		row := k.Value[k.Start[j]:k.Start[j+1]]
 		if h != nil {
-			for p, v := range h.Value[h.Start[j]:h.Start[j+1]] {
-				row[p] = v
-			}
+			copy(row, h.Value[h.Start[j]:h.Start[j+1]])
 		}
 		s.sign[j] = 1
 		switch {

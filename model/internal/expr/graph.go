@@ -46,7 +46,7 @@ type Node struct {
 // Graph is a set of expressions. The zero value is empty and ready for use.
 type Graph struct {
 	nodes []Node
-	terms []Expr   // a Sum's terms are terms[Args[0]:Args[1]]
+	terms []Expr // a Sum's terms are terms[Args[0]:Args[1]]
 	index
 }
 
