@@ -136,12 +136,18 @@ func (s *Solver) profits() bool {
 	return s.worth()-s.at.f > 100*s.opts.Tolerance*max(1, math.Abs(s.at.f))
 }
 
+// overcurved reports whether a step may be short only because the quasi-Newton
+// matrix is still far above the curvature of a tiny objective.
+func (s *Solver) overcurved() bool {
+	return s.quasi != nil && s.iterations > 0 && s.residuals.KKT() > 100*s.opts.Tolerance*s.progress.steepest
+}
+
 // reviewDirection is the test that ends Step 2.
 func (s *Solver) reviewDirection() event {
 	if s.paper && vec.Norm(s.step.X) > s.opts.StepTolerance || !s.paper && !s.short(100*s.opts.Tolerance) {
 		return moved
 	}
-	passed := s.excess(s.residuals) <= 1 && !s.profits()
+	passed := s.excess(s.residuals) <= 1 && !s.profits() && !s.overcurved()
 	s.adopt(s.step.Y)
 	if !s.paper && s.residuals.KKT() > 1e-3 && s.fitMultipliers(s.arc.rowWork) {
 		s.adopt(s.arc.rowWork) // near a cusp the QP's multipliers lag however short the step

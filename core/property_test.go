@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/fsqp/fsqp/core"
+	"github.com/fsqp/fsqp/internal/property"
 )
 
 func drawConvex(t *rapid.T) convexProgram {
@@ -16,7 +17,7 @@ func drawConvex(t *rapid.T) convexProgram {
 }
 
 // solution returns the verified solution of c.
-func solution(t *rapid.T, c convexProgram, opts *core.Options) []float64 {
+func solution(t rapid.TB, c convexProgram, opts *core.Options) []float64 {
 	p := c.problem()
 	r, err := core.Solve(context.Background(), p, opts)
 	if err != nil {
@@ -31,7 +32,7 @@ func solution(t *rapid.T, c convexProgram, opts *core.Options) []float64 {
 
 // checkInvariant checks that change leaves the solution where it says it will be.
 func checkInvariant(t *testing.T, change func(t *rapid.T, c *convexProgram, x []float64)) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		c := drawConvex(t)
 		opts := &core.Options{Hessian: rapid.SampledFrom([]core.Hessian{core.Exact, core.BFGS}).Draw(t, "hessian")}
 		want := solution(t, c, opts)
@@ -46,6 +47,23 @@ func drawScale(t *rapid.T) float64 { return math.Pow10(rapid.IntRange(-8, 8).Dra
 
 func TestRescalingTheObjective(t *testing.T) {
 	checkInvariant(t, func(t *rapid.T, c *convexProgram, _ []float64) { c.objective.scale = drawScale(t) })
+}
+
+// BFGS starts far above the curvature of a tiny objective, so its steps are short
+// before these problems are solved.
+func TestTinyObjectiveWithBFGS(t *testing.T) {
+	for _, tiny := range []struct {
+		seed  uint64
+		n, m  int
+		scale float64
+	}{{25843, 7, 1, 1e-8}, {56349, 8, 3, 1e-6}, {96034, 8, 1, 1e-4}} {
+		c := randomConvex(tiny.seed, tiny.n, tiny.m)
+		want := solution(t, c, nil)
+		c.objective.scale = tiny.scale
+		if d := distance(solution(t, c, &core.Options{Hessian: core.BFGS}), want); d > 1e-5 {
+			t.Errorf("%+v: the solution moved by %g", tiny, d)
+		}
+	}
 }
 
 func TestRescalingARow(t *testing.T) {
@@ -81,7 +99,7 @@ func TestPermutingTheVariables(t *testing.T) {
 }
 
 func TestNoEvaluationOutsideTheBounds(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		c := drawConvex(t)
 		// A narrow or empty interval leaves differences no room.
 		c.lower[0] = -rapid.SampledFrom([]float64{0, 1e-300, 1e-9, 1e-5, 0.3}).Draw(t, "lower")
@@ -113,7 +131,7 @@ func TestNoEvaluationOutsideTheBounds(t *testing.T) {
 }
 
 func TestWarmStartAtTheSolutionTakesNoStep(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		p := drawConvex(t).problem()
 		var s core.Solver
 		cold, err := s.Solve(context.Background(), p, nil)

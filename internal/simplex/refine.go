@@ -103,6 +103,13 @@ func (s *Solver) refinePoint() (first float64) {
 	for k := range s.vars {
 		v := &s.vars[k]
 		v.x, v.tolerance = f.value[k], v.least+rounding*(f.size[k]+math.Abs(f.value[k]))
+		if s.strict {
+			size := math.Abs(v.x)
+			if k >= s.n {
+				_, size = s.activity(k-s.n, f.value)
+			}
+			v.tolerance = min(v.tolerance, v.least+accurate/10*size)
+		}
 	}
 	return first
 }
@@ -161,6 +168,11 @@ func (s *Solver) refineReduced(norm, tolerance float64) (first float64) {
 		}
 		if worst <= converged {
 			break
+		}
+	}
+	if s.strict {
+		for j, k := range s.nonbasic {
+			s.reducedNoise[j] = min(s.reducedNoise[j], accurate/10*norm/s.vars[k].norm)
 		}
 	}
 	return first

@@ -53,9 +53,10 @@ type Solver struct {
 	length, costNorm float64 // the sizes that tolerances follow
 	feasible         bool    // phase 2; in phase 1 the cost is the sum of violations
 	iterations       int
-	relapses         int // returns from phase 2 to phase 1
-	age              int // iterations since values were last computed from p
-	work             int // operations since ctx was last polled
+	strict           bool // bounds on rounding errors may not widen a tolerance beyond accurate
+	relapses         int  // returns from phase 2 to phase 1
+	age              int  // iterations since values were last computed from p
+	work             int  // operations since ctx was last polled
 
 	reduced, reducedNoise []float64 // by column: reduced costs, and what counts as zero
 	column                []float64 // by row: the entering column
@@ -95,10 +96,18 @@ func (s *Solver) attempt(dst, warm *convex.Solution) {
 		return
 	}
 	s.finish(dst, s.primal())
-	if dst.Status == convex.Inaccurate || dst.Status == convex.Failed {
+	// The tableau may have drifted. Or the basis is so ill-conditioned that the
+	// bounds on its rounding errors hide a violation, which a strict run pivots away.
+	for _, s.strict = range [2]bool{false, true} {
+		if dst.Status != convex.Inaccurate && dst.Status != convex.Failed {
+			return
+		}
 		status := convex.Stopped
 		if s.rebuild() {
 			status = s.primal()
+		}
+		if s.strict && status != convex.Stopped {
+			status = convex.Optimal // rounding may have led to its verdict, so the residuals decide
 		}
 		s.finish(dst, status)
 	}
@@ -154,7 +163,7 @@ func (s *Solver) load() {
 	s.reduced = vec.Zeros(s.reduced, s.n)
 	s.reducedNoise = vec.Resize(s.reducedNoise, s.n)
 	s.column = vec.Resize(s.column, s.m)
-	s.feasible = false
+	s.feasible, s.strict = false, false
 }
 
 // measureLength returns the distance to the farthest limit that the origin

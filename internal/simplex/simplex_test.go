@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/fsqp/fsqp/internal/convex"
+	"github.com/fsqp/fsqp/internal/property"
 	"github.com/fsqp/fsqp/internal/vec"
 	"github.com/fsqp/fsqp/sparse"
 )
@@ -105,7 +106,7 @@ func drawMinimax(t *rapid.T) minimax {
 }
 
 func TestMinimaxColdAndWarm(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		c, seed := drawMinimax(t), rapid.Uint64().Draw(t, "seed")
 		c.size = rapid.SampledFrom([]float64{1, 1e-10, 1e4}).Draw(t, "size")
 		p := c.problem(seed)
@@ -115,10 +116,24 @@ func TestMinimaxColdAndWarm(t *testing.T) {
 	})
 }
 
+// With rows 1e16 apart, the bounds on the rounding errors of these LPs' bases are
+// wider than an optimal answer's residuals may be.
+func TestIllConditionedBases(t *testing.T) {
+	for seed, c := range map[uint64]minimax{
+		0xf5bcb: {n: 5, m: 5, equalities: 1},
+		45948:   {n: 6, m: 3, equalities: 3},
+		45715:   {n: 16, m: 11, equalities: 2},
+		15373:   {n: 17, m: 8, equalities: 5, integer: true},
+	} {
+		c.size, c.box, c.spread = 1e4, 1e6, 8
+		optimum(t, c.problem(seed), nil)
+	}
+}
+
 // Near convergence the violations are tiny and the box is not. The answer must
 // be as good, relative to them, as when everything is of size 1.
 func TestTinyDataInAWideBox(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		c, seed := drawMinimax(t), rapid.Uint64().Draw(t, "seed")
 		c.box, c.weighted = 1e11, true
 		want, _ := optimum(t, c.problem(seed), nil)
@@ -208,7 +223,7 @@ func rescale(p *convex.Problem, seed uint64, rowSpread, columnSpread float64) {
 
 // Each verdict is held to two LPs that always have a solution, which residuals verify.
 func TestVerdicts(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		p, want := drawGeneral(t), convex.Optimal
 		if violation, _ := optimum(t, elastic(p), nil); violation > 1e-9 {
 			want = convex.Infeasible
