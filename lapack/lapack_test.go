@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/fsqp/fsqp/internal/property"
 )
 
 type implementation struct {
@@ -71,7 +73,7 @@ func wantEqual(t *rapid.T, got, want []float64) {
 
 func TestGemm(t *testing.T) {
 	forEach(t, func(t *testing.T, kernels Kernels) {
-		rapid.Check(t, func(t *rapid.T) {
+		property.Check(t, func(t *rapid.T) {
 			random, m, n, k := seeded(t), size(t, "m", 30), size(t, "n", blockWidth), size(t, "k", blockDepth)
 			factor := func(rows, cols int) (trans bool, a []float64, lda int, at func(i, j int) float64) {
 				if random.IntN(2) == 0 {
@@ -117,7 +119,7 @@ func timesTransposed(m, n int, x []float64, ldx int, l []float64, ldl int) []flo
 
 func TestCholesky(t *testing.T) {
 	forEach(t, func(t *testing.T, kernels Kernels) {
-		rapid.Check(t, func(t *rapid.T) {
+		property.Check(t, func(t *rapid.T) {
 			random, n := seeded(t), size(t, "n", 2*blockWidth+20)
 			l, lda := triangle(random, n)
 			a := timesTransposed(n, n, l, lda, l, lda)
@@ -138,7 +140,7 @@ func TestCholesky(t *testing.T) {
 
 func TestTrsm(t *testing.T) {
 	forEach(t, func(t *testing.T, kernels Kernels) {
-		rapid.Check(t, func(t *rapid.T) {
+		property.Check(t, func(t *rapid.T) {
 			random, m, n := seeded(t), size(t, "m", 30), size(t, "n", blockWidth)
 			l, ldl := triangle(random, n)
 			x, ldx := matrix(random, m, n)

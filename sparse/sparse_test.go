@@ -7,10 +7,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
+
+	"github.com/fsqp/fsqp/internal/property"
 )
 
 func TestProductsAgreeWithDense(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		m, n := rapid.IntRange(1, 6).Draw(t, "m"), rapid.IntRange(1, 6).Draw(t, "n")
 		draw := func(count int) []float64 {
 			return rapid.SliceOfN(rapid.SampledFrom([]float64{0, 0, 1, -2, 0.5}), count, count).Draw(t, "values")

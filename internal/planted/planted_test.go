@@ -9,10 +9,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/fsqp/fsqp/internal/convex"
+	"github.com/fsqp/fsqp/internal/property"
 )
 
 func TestSolutionMeetsKKTConditions(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		count := func(name string) int { return rapid.IntRange(0, 12).Draw(t, name) }
 		spec := Spec{
 			Seed: rapid.Uint64().Draw(t, "seed"), Variables: 1 + count("variables"), Rows: count("rows"),

@@ -14,6 +14,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/fsqp/fsqp/internal/property"
 )
 
 const sample = `{"hessian":{"rows":2,"cols":2,"start":[0,1,2],"index":[0,1],"value":[3,5]},"cost":[1,-1],
@@ -96,7 +98,7 @@ func TestLimitsComeBeforeAllocation(t *testing.T) {
 }
 
 func TestWriteKeepsEveryBit(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		p := example()
 		for _, list := range [][]float64{p.Cost, p.Matrix.Value, p.Hessian.Value} {
 			copy(list, rapid.SliceOfN(rapid.Float64(), len(list), len(list)).Draw(t, "numbers"))

@@ -10,11 +10,12 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/fsqp/fsqp/internal/convex"
+	"github.com/fsqp/fsqp/internal/property"
 	"github.com/fsqp/fsqp/sparse"
 )
 
 func TestSumIsAccurateToTwiceThePrecision(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		var s sum
 		exact := new(big.Rat)
 		for range 20 {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fsqp/fsqp/internal/convex"
 	"github.com/fsqp/fsqp/internal/kkt"
+	"github.com/fsqp/fsqp/internal/property"
 	"github.com/fsqp/fsqp/internal/vec"
 	"github.com/fsqp/fsqp/qpbackend"
 	"github.com/fsqp/fsqp/sparse"
@@ -65,7 +66,7 @@ func stepOf(t *rapid.T, model Model, qp *qpbackend.Problem, held *convex.Solutio
 }
 
 func TestEigenDecomposes(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		r, n := generator(t), rapid.IntRange(1, 12).Draw(t, "n")
 		scale, density := math.Pow10(rapid.IntRange(-200, 200).Draw(t, "exponent")), r.Float64()
 		a, index := make([]float64, n*n), make([]int, n)
@@ -127,7 +128,7 @@ func indefinite(r *rand.Rand, n, k int, along float64) (*qpbackend.Problem, *con
 func exactModels() []Exact { return []Exact{new(Dense), &Sparse{System: new(kkt.System)}} }
 
 func TestRepairKeepsNewtonsStep(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(1, 9).Draw(t, "n")
 		qp, want := indefinite(generator(t), n, rapid.IntRange(1, n).Draw(t, "k"), 1)
 		for _, model := range exactModels() {
@@ -140,7 +141,7 @@ func TestRepairKeepsNewtonsStep(t *testing.T) {
 }
 
 func TestDescentFindsNegativeCurvatureAlongTheWorkingSet(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(2, 9).Draw(t, "n")
 		along := rapid.SampledFrom([]float64{-1, 1}).Draw(t, "curvature")
 		qp, held := indefinite(generator(t), n, rapid.IntRange(1, n-1).Draw(t, "k"), along)
@@ -181,7 +182,7 @@ func TestLargeDenseRepairShifts(t *testing.T) {
 
 // While LBFGS has forgotten nothing it is BFGS, and both meet the secant equation.
 func TestQuasiNewtonUpdates(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		r, n := generator(t), rapid.IntRange(1, 8).Draw(t, "n")
 		models := []QuasiNewton{new(BFGS), &LBFGS{Memory: 4}}
 		for _, model := range models {

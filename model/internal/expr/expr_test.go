@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/fsqp/fsqp/internal/property"
 )
 
 func TestEqualExpressionsAreOneNode(t *testing.T) {
@@ -59,7 +61,7 @@ func TestUndefinedOperandsAreNotHidden(t *testing.T) {
 }
 
 func TestPowerAgreesWithMathPow(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		a := rapid.Float64().Draw(t, "a")
 		b := rapid.Float64Range(-70, 70).Draw(t, "b")
 		got, want := Power(a, b), math.Pow(a, b)

@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/fsqp/fsqp/internal/property"
 )
 
 func seeds() (models []string) {
@@ -154,7 +156,7 @@ func drawFormula(t *rapid.T, depth int) formula {
 }
 
 func TestPrecedenceOfRandomFormulas(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		f := drawFormula(t, 5)
 		m, err := read(fmt.Sprintf("var x := 1.25; var y := 0.75; param p := 1.5; minimize f: %s;", f.text))
 		if err != nil {

@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/fsqp/fsqp/internal/property"
 	"github.com/fsqp/fsqp/model/internal/expr"
 )
 
@@ -78,7 +79,7 @@ func grow(g *expr.Graph, random *rand.Rand, pool []twin, n int) twin {
 }
 
 func TestChainRuleAgreesWithForwardDifferentiation(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(1, 14).Draw(t, "variables")
 		operations := rapid.IntRange(0, 60).Draw(t, "operations")
 		rows := rapid.IntRange(0, 40).Draw(t, "rows")
