@@ -9,7 +9,7 @@ import (
 // The tableau gathers rounding errors, so no verdict rests on it alone. It
 // serves as an approximate inverse of the basis, in iterative refinement against
 // the problem's own data. Each refinement also bounds the rounding error of every
-// result, in Skeel's manner, and the tolerances are never below those bounds.
+// result, in Skeel's manner, and only a strict run has tolerances below those bounds.
 
 const (
 	refinements = 4     // the most passes
@@ -108,7 +108,7 @@ func (s *Solver) refinePoint() (first float64) {
 			if k >= s.n {
 				_, size = s.activity(k-s.n, f.value)
 			}
-			v.tolerance = min(v.tolerance, v.least+accurate/10*size)
+			v.tolerance = min(v.tolerance, v.least+strictTolerance*size)
 		}
 	}
 	return first
@@ -172,7 +172,7 @@ func (s *Solver) refineReduced(norm, tolerance float64) (first float64) {
 	}
 	if s.strict {
 		for j, k := range s.nonbasic {
-			s.reducedNoise[j] = min(s.reducedNoise[j], accurate/10*norm/s.vars[k].norm)
+			s.reducedNoise[j] = min(s.reducedNoise[j], strictTolerance*norm/s.vars[k].norm)
 		}
 	}
 	return first

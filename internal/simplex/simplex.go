@@ -32,6 +32,9 @@ const (
 	// Inaccurate answer.
 	accurate = 1e-9
 	rough    = 1e-4
+
+	// strictTolerance is the most that a strict run allows for rounding.
+	strictTolerance = accurate / 10
 )
 
 // variable is one of the problem's variables, or the logical variable of a row.
@@ -53,7 +56,7 @@ type Solver struct {
 	length, costNorm float64 // the sizes that tolerances follow
 	feasible         bool    // phase 2; in phase 1 the cost is the sum of violations
 	iterations       int
-	strict           bool // bounds on rounding errors may not widen a tolerance beyond accurate
+	strict           bool // whether strictTolerance caps the bounds on rounding errors
 	relapses         int  // returns from phase 2 to phase 1
 	age              int  // iterations since values were last computed from p
 	work             int  // operations since ctx was last polled
@@ -96,21 +99,31 @@ func (s *Solver) attempt(dst, warm *convex.Solution) {
 		return
 	}
 	s.finish(dst, s.primal())
-	// The tableau may have drifted. Or the basis is so ill-conditioned that the
-	// bounds on its rounding errors hide a violation, which a strict run pivots away.
-	for _, s.strict = range [2]bool{false, true} {
-		if dst.Status != convex.Inaccurate && dst.Status != convex.Failed {
-			return
-		}
-		status := convex.Stopped
-		if s.rebuild() {
-			status = s.primal()
-		}
-		if s.strict && status != convex.Stopped {
+	if unsettled(dst.Status) { // the tableau may have drifted
+		s.finish(dst, s.rerun())
+	}
+	if unsettled(dst.Status) {
+		// The basis may be so ill-conditioned that the bounds on its rounding errors
+		// hide a violation, which a strict run pivots away.
+		s.strict = true
+		status := s.rerun()
+		if status != convex.Stopped {
 			status = convex.Optimal // rounding may have led to its verdict, so the residuals decide
 		}
 		s.finish(dst, status)
 	}
+}
+
+func unsettled(status convex.Status) bool {
+	return status == convex.Inaccurate || status == convex.Failed
+}
+
+// rerun goes on from the current basis, with a new tableau.
+func (s *Solver) rerun() convex.Status {
+	if !s.rebuild() {
+		return convex.Stopped
+	}
+	return s.primal()
 }
 
 // finish writes the answer. An optimum stands only if its residuals bear it out.
